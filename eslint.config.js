@@ -1,0 +1,82 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import globals from 'globals';
+import tseslint from 'typescript-eslint';
+
+/** The workspaces that each folder may import. Every arrow points towards `core`. */
+const MAY_IMPORT = {
+  'packages/core': [],
+  'packages/client': [],
+  'packages/dashboard': ['client'],
+  'packages/store': ['core'],
+  'packages/queue': ['core'],
+  'packages/runtime': ['core'],
+  'packages/publishing': ['core', 'store'],
+  'services/api': ['core', 'store', 'queue', 'runtime', 'publishing'],
+  'services/worker': ['core', 'store', 'queue', 'runtime', 'publishing'],
+  'packages/cli': ['core', 'store', 'queue', 'runtime', 'client', 'api', 'worker'],
+};
+
+/** Libraries that only some folders may use, so that each stays behind one door. */
+const LIBRARY_OWNERS = {
+  knex: ['packages/store'],
+  pg: ['packages/store', 'packages/queue'],
+  bullmq: ['packages/queue', 'packages/client'],
+  ioredis: ['packages/queue', 'packages/client'],
+  got: ['services/worker'],
+  express: ['services/api'],
+};
+
+const TESTS = ['**/*.test.ts', '**/test/**'];
+
+function importRules(folder, allowed) {
+  const paths = Object.entries(LIBRARY_OWNERS)
+    .filter(([, owners]) => !owners.includes(folder))
+    .map(([name, owners]) => ({ name, message: `Only ${owners.join(' and ')} may use ${name}.` }));
+  const patterns = [
+    {
+      group: ['@hooklane/*', ...allowed.map((name) => `!@hooklane/${name}`)],
+      message: `${folder} may import: ${allowed.join(', ') || 'no other workspace'}.`,
+    },
+    { regex: '^\\.\\./.*\\bsrc/', message: 'Import another workspace by its name.' },
+  ];
+  if (folder === 'packages/core') {
+    patterns.push({ regex: '^node:(?!crypto$|url$|util$)', message: 'core does no I/O.' });
+  }
+  return {
+    files: [`${folder}/src/**`],
+    ignores: TESTS,
+    rules: { 'no-restricted-imports': ['error', { paths, patterns }] },
+  };
+}
+
+export default defineConfig(
+  { ignores: ['**/dist/', 'coverage/', '.hooklane/'] },
+  js.configs.recommended,
+  tseslint.configs.recommended,
+  {
+    languageOptions: { globals: globals.node },
+    rules: {
+      eqeqeq: 'error',
+      '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }],
+    },
+  },
+  {
+    files: ['{packages,services}/*/src/**/*.{ts,tsx}'],
+    ignores: TESTS,
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      '@typescript-eslint/explicit-module-boundary-types': 'error',
+      '@typescript-eslint/no-floating-promises': 'error',
+      '@typescript-eslint/await-thenable': 'error',
+      '@typescript-eslint/no-unsafe-member-access': 'error',
+      '@typescript-eslint/no-unsafe-return': 'error',
+    },
+  },
+  {
+    files: TESTS,
+    languageOptions: { globals: globals.jest },
+    rules: { '@typescript-eslint/no-explicit-any': 'off' },
+  },
+  Object.entries(MAY_IMPORT).map(([folder, allowed]) => importRules(folder, allowed)),
+);
