@@ -1,0 +1,4 @@
+export * from './compare.ts';
+export * from './read.ts';
+export * from './scan.ts';
+export * from './write.ts';

@@ -1,0 +1,83 @@
+import jsonc from 'jsonc-parser';
+import { UnreadableError } from '../errors.ts';
+import { LIMITS } from '../limits.ts';
+import { type JsonText, stringEnd } from './scan.ts';
+
+/** Above this, the objects that `JSON.parse` builds could fill the heap, so the text is only scanned. */
+const PARSE_UP_TO = 2 * 1024 * 1024;
+
+const CAUSES: Record<string, string> = {
+  InvalidSymbol: 'unexpected characters (keys and text need double quotes)',
+  InvalidNumberFormat: 'a malformed number',
+  PropertyNameExpected: 'expected a key in double quotes (is there a trailing comma?)',
+  ValueExpected: 'expected a value',
+  ColonExpected: 'expected a colon',
+  CommaExpected: 'expected a comma',
+  CloseBraceExpected: 'expected a closing }',
+  CloseBracketExpected: 'expected a closing ]',
+  EndOfFileExpected: 'more text after the end of the value',
+  InvalidCommentToken: 'comments are not allowed',
+  UnexpectedEndOfString: 'a string is not closed on its line',
+  UnexpectedEndOfNumber: 'a malformed number',
+  InvalidUnicode: 'a malformed \\u escape',
+  InvalidEscapeCharacter: 'an unknown escape (write a backslash as \\\\)',
+  InvalidCharacter: 'a control character inside a string',
+};
+
+/** Checks that `source` is JSON within the depth limit, and drops the whitespace between its tokens. */
+export function readJson(source: string): JsonText {
+  const text = compact(source);
+  if (source.length > PARSE_UP_TO) {
+    throwFirstFault(source);
+  } else if (!isJson(source)) {
+    throwFirstFault(source);
+    throw new UnreadableError('Invalid JSON');
+  }
+  return (text.isWellFormed() ? text : text.replace(/\p{Surrogate}/gu, unicodeEscape)) as JsonText;
+}
+
+export function isJson(source: string): boolean {
+  try {
+    JSON.parse(source);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+export function unicodeEscape(char: string): string {
+  return `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
+}
+
+function throwFirstFault(source: string): void {
+  const onError = (code: number, _offset: number, _length: number, line: number, column: number): never => {
+    const cause = CAUSES[jsonc.printParseErrorCode(code)] ?? 'unexpected text';
+    throw new UnreadableError(`Invalid JSON at line ${line + 1}, column ${column + 1}: ${cause}`);
+  };
+  jsonc.visit(source, { onError }, { disallowComments: true });
+}
+
+function compact(source: string): string {
+  let chunks = '';
+  let pieces: string[] = [];
+  let kept = 0;
+  let depth = 0;
+  for (let at = 0; at < source.length; at++) {
+    const char = source[at] as string;
+    if (char === '"') {
+      at = stringEnd(source, at) - 1;
+    } else if (char === '{' || char === '[') {
+      if (++depth > LIMITS.jsonDepth) {
+        throw new UnreadableError(`The JSON is nested deeper than the limit of ${LIMITS.jsonDepth} levels`);
+      }
+    } else if (char === '}' || char === ']') {
+      depth--;
+    } else if (char <= ' ') {
+      if (at > kept) pieces.push(source.slice(kept, at));
+      kept = at + 1;
+      // Joining as we go keeps millions of small pieces from living at once.
+      if (pieces.length === 4096) [chunks, pieces] = [chunks + pieces.join(''), []];
+    }
+  }
+  return chunks + pieces.join('') + source.slice(kept);
+}

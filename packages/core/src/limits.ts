@@ -1,0 +1,21 @@
+const KiB = 1024;
+const MiB = 1024 * KiB;
+
+export const LIMITS = {
+  eventBytes: MiB,
+  batchBytes: 10 * MiB,
+  batchEvents: 1000,
+  pactBytes: 20 * MiB,
+  definitionBytes: 256 * KiB,
+  renderedBodyBytes: 4 * MiB,
+  urlBytes: 8 * KiB,
+  headerBytes: 64 * KiB,
+  jsonDepth: 100,
+  /** How much of a request's body an attempt record keeps. */
+  recordedBodyChars: 16 * KiB,
+  timeoutSeconds: 60,
+} as const;
+
+export function formatBytes(bytes: number): string {
+  return bytes >= MiB ? `${bytes / MiB} MiB` : `${bytes / KiB} KiB`;
+}
