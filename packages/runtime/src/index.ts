@@ -1,0 +1,12 @@
+export { createFaultLog, type FaultLog } from './fault-log.ts';
+export { listen } from './listen.ts';
+export { createLogger, describeError, escapeControls, type Logger } from './logger.ts';
+export { createMetricsRegistry } from './metrics.ts';
+export { packageRoot, VERSION } from './package.ts';
+export { settingsHelp, settingsMarkdown } from './settings/describe.ts';
+export { readEnvironment } from './settings/env-file.ts';
+export { loadSettings, type Account, type Settings } from './settings/load.ts';
+export { SettingsError, type Environment } from './settings/reader.ts';
+export { settingWarnings } from './settings/warnings.ts';
+export { shutdownSignal, whenAborted } from './shutdown.ts';
+export { StartupError } from './startup-error.ts';

@@ -1,0 +1,61 @@
+import winston from 'winston';
+import type { Settings } from './settings/load.ts';
+
+export type Logger = winston.Logger;
+
+const COLOURS: Record<string, number> = { error: 31, warn: 33, info: 32, debug: 90 };
+
+/** Keeps other people's text from moving the cursor, reversing a line or forging the next one. */
+export function escapeControls(text: string): string {
+  return text.replace(/[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu, (character) =>
+    character === '\n' ? '\\n' : `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+}
+
+/** An error's message. A refused connection to a name with several addresses has only its parts' messages. */
+export function describeError(error: unknown): string {
+  const { message, errors } = Object(error) as Partial<AggregateError>;
+  return message || errors?.map(describeError).join('; ') || String(error);
+}
+
+// An error's other members stay out of the log: drivers put queries and credentials there.
+function replacer(_key: string, value: unknown): unknown {
+  if (value instanceof Error) return { message: describeError(value), stack: value.stack };
+  return typeof value === 'bigint' ? String(value) : value;
+}
+
+function pretty(coloured: boolean): winston.Logform.Format {
+  const paint = (colour: number | undefined, text: string) =>
+    coloured ? `\x1b[${colour}m${text}\x1b[0m` : text;
+  const show = (value: unknown) =>
+    typeof value === 'string' && /^[^\s"]+$/.test(value) ? value : JSON.stringify(value, replacer);
+
+  return winston.format.printf(({ level, message, service, timestamp: _timestamp, ...fields }) => {
+    const details = Object.entries(fields)
+      .filter(([, value]) => value !== undefined)
+      .map(([name, value]) => ` ${name}=${show(value)}`);
+    const time = paint(90, new Date().toTimeString().slice(0, 8));
+    const text = escapeControls(`${String(service).padEnd(8)} ${String(message)}`);
+    return `${time} ${paint(COLOURS[level], level.padEnd(5))} ${text}${paint(90, escapeControls(details.join('')))}`;
+  });
+}
+
+export function createLogger(
+  settings: Pick<Settings, 'logLevel' | 'logFormat'>,
+  service: string,
+  stream: NodeJS.WritableStream & { isTTY?: boolean } = process.stdout,
+): Logger {
+  const { combine, json, timestamp } = winston.format;
+  // winston formats an entry before it looks at the level, so drop the quiet ones first.
+  const { levels } = winston.config.npm;
+  const audible = winston.format((entry) => levels[entry.level]! <= levels[settings.logLevel]! && entry);
+  return winston.createLogger({
+    level: settings.logLevel,
+    defaultMeta: { service },
+    format:
+      settings.logFormat === 'json'
+        ? combine(audible(), timestamp(), json({ replacer, deterministic: false }))
+        : combine(audible(), pretty(Boolean(stream.isTTY) && !process.env.NO_COLOR)),
+    transports: new winston.transports.Stream({ stream, eol: '\n' }),
+  });
+}
