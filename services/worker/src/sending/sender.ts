@@ -1,0 +1,115 @@
+/**
+ * Everything between "here are the bytes" and "here is what the receiver said".
+ *
+ * A send checks the whitelists, gets a token if it needs one (oauth2.ts) and makes one round trip
+ * (roundTrip.ts) on a pooled connection (pool.ts). Only connect.ts opens connections, and only past guard.ts.
+ */
+import {
+  checkMethod,
+  checkUrl,
+  type Exchange,
+  type Network,
+  type OutgoingRequest,
+  type ReceivedResponse,
+  type Whitelists,
+} from '@hooklane/core';
+import { createConnector } from './connect.ts';
+import { Deadline } from './deadline.ts';
+import { describeResponse } from './describeResponse.ts';
+import { classify, SendFailure } from './failure.ts';
+import { createGuard } from './guard.ts';
+import { createTokens } from './oauth2.ts';
+import { ConnectionPool } from './pool.ts';
+import { createProxyChooser, type ProxySettings } from './proxy.ts';
+import { createResolver, type Resolve } from './resolver.ts';
+import { roundTrip, type Transport } from './roundTrip.ts';
+import { createSecureContexts, fingerprint } from './secureContexts.ts';
+
+export interface SenderOptions {
+  whitelists: Whitelists;
+  /** Non-public ranges that may be connected to, besides the host whitelist's IP and CIDR entries. */
+  allowedNetworks: Network[];
+  proxy: ProxySettings;
+  /** PEM texts, trusted in addition to Node's roots. */
+  extraCaCertificates: string[];
+  /** Default: the hosts file and DNS. */
+  resolve?: Resolve;
+}
+
+export interface Sender {
+  /** Sends the request at most once, and never rejects. When it resolves, nothing of it is still in flight. */
+  send(request: OutgoingRequest, options: { timeoutMs: number; signal: AbortSignal }): Promise<Exchange>;
+  close(): void;
+}
+
+export function createSender(options: SenderOptions): Sender {
+  const { whitelists, allowedNetworks, resolve = createResolver() } = options;
+  const guard = createGuard(resolve, [...allowedNetworks, ...whitelists.hosts.networks]);
+  const connect = createConnector(guard, createSecureContexts(options.extraCaCertificates));
+  const proxyFor = createProxyChooser(options.proxy);
+  const pool = new ConnectionPool();
+  const tokens = createTokens((request, deadline) => {
+    refuse('request.oauth2.tokenUrl', checkUrl(whitelists, request.url));
+    return call(request, deadline);
+  });
+
+  async function call(request: OutgoingRequest, deadline: Deadline): Promise<ReceivedResponse> {
+    const { method, url, body, tls } = request;
+    const proxy = proxyFor(url);
+    // A proxy tunnels https, but reads an http request and forwards it.
+    const forwarder = url.protocol === 'http:' ? proxy : undefined;
+    const key = `${url.origin} ${fingerprint(tls)}`;
+    const transport: Transport = {
+      agent: pool,
+      path: (forwarder ? url.origin : '') + url.pathname + url.search,
+      poolKey: key,
+      open: () => connect({ key, url, tls, proxy }, deadline),
+    };
+    // Host comes first by custom, and last so that no header can name another site than the checked one.
+    const host = { host: url.host };
+    const headers = Object.assign({}, host, request.headers, forwarder?.headers, host);
+    const raw = await roundTrip({ method, url, headers, body }, transport, deadline);
+    if (forwarder && raw.head.statusCode === 407) {
+      throw new SendFailure('proxy', 'The proxy answered 407: check the credentials in HTTP_PROXY');
+    }
+    return describeResponse(raw);
+  }
+
+  async function authorise(
+    request: OutgoingRequest,
+    deadline: Deadline,
+    secrets: string[],
+  ): Promise<ReceivedResponse> {
+    if (!request.oauth2) return call(request, deadline);
+    const client = { oauth2: request.oauth2, tls: request.tls };
+    const token = await tokens.get(client, deadline);
+    secrets.push(token);
+    const headers = { ...request.headers, authorization: `Bearer ${token}` };
+    const response = await call({ ...request, headers }, deadline);
+    if (response.status === 401) tokens.drop(client, token);
+    return response;
+  }
+
+  return {
+    async send(request, { timeoutMs, signal }) {
+      const deadline = new Deadline(timeoutMs, signal);
+      const secrets = [...(proxyFor(request.url)?.secrets ?? [])];
+      let exchange: Exchange;
+      try {
+        refuse('request.method', checkMethod(whitelists, request.method));
+        refuse('request.url', checkUrl(whitelists, request.url));
+        exchange = { response: await authorise(request, deadline, secrets) };
+      } catch (error) {
+        exchange = { error: classify(error, request.url.host).toExchangeError() };
+      }
+      deadline.clear();
+      if (secrets.length > 0) exchange.credentials = secrets;
+      return exchange;
+    },
+    close: () => pool.destroy(),
+  };
+}
+
+function refuse(field: string, refusal: string | undefined): void {
+  if (refusal) throw new SendFailure('blocked', `${field} ${refusal}`);
+}
