@@ -1,7 +1,12 @@
+const kit = '<rootDir>/packages/testkit/src/jest';
+
 export default {
   roots: ['packages', 'services'],
   testMatch: ['**/*.test.ts'],
   extensionsToTreatAsEsm: ['.ts'],
   transform: { '\\.ts$': ['@swc/jest', { jsc: { target: 'es2023' } }] },
   testTimeout: 60_000,
+  globalSetup: `${kit}/global-setup.js`,
+  globalTeardown: `${kit}/global-teardown.js`,
+  reporters: ['default', `${kit}/summary-reporter.js`],
 };

@@ -1,0 +1,11 @@
+export { freePort, signalIfAlive } from '@hooklane/cli/postgres';
+export * from './hooklane.ts';
+export * from './jest/describe-with.ts';
+export * from './locate.ts';
+export * from './postgres.ts';
+export * from './processes.ts';
+export * from './receiver.ts';
+export * from './redis.ts';
+export * from './scratch.ts';
+export * from './tcp-proxy.ts';
+export * from './wait-for.ts';

@@ -1,0 +1,74 @@
+import { once } from 'node:events';
+import { connect, createServer, type Socket } from 'node:net';
+import { freePort } from '@hooklane/cli/postgres';
+
+export interface TcpProxy {
+  /** The target's URL with the proxy's port. */
+  url: string;
+  port: number;
+  /** Resets the open connections. New ones are let through. */
+  cut(): void;
+  /** Resets the open connections and every new one. */
+  refuse(): void;
+  /** Keeps connections open, old and new, and passes nothing on: a network partition. */
+  blackHole(): void;
+  /** Lets traffic through again, beginning with what a black hole held back. */
+  restore(): void;
+  close(): Promise<void>;
+}
+
+/** Stands between a client and the loopback server at `targetUrl`, to break the network between them. */
+export async function startTcpProxy(targetUrl: string): Promise<TcpProxy> {
+  const url = new URL(targetUrl);
+  const targetPort = Number(url.port);
+  const sockets = new Set<Socket>();
+  let refusing = false;
+  let heldBack: (() => void)[] | undefined;
+
+  const pass = (step: () => void) => (heldBack ? heldBack.push(step) : step());
+
+  function forward(from: Socket, to: Socket): void {
+    sockets.add(from.setNoDelay());
+    from.on('data', (chunk) => pass(() => to.write(chunk)));
+    from.on('error', () => pass(() => to.destroy()));
+    from.on('close', () => {
+      sockets.delete(from);
+      pass(() => to.end());
+    });
+  }
+
+  const server = createServer((client) => {
+    if (refusing) return void client.resetAndDestroy();
+    const target = connect(targetPort, '127.0.0.1');
+    forward(client, target);
+    forward(target, client);
+  });
+  const port = await freePort();
+  await once(server.listen(port, '127.0.0.1'), 'listening');
+  url.port = String(port);
+
+  const cut = () => sockets.forEach((socket) => socket.destroy());
+  return {
+    url: targetUrl.endsWith('/') ? url.href : url.href.replace(/\/$/, ''),
+    port,
+    cut,
+    refuse() {
+      refusing = true;
+      cut();
+    },
+    blackHole() {
+      heldBack ??= [];
+    },
+    restore() {
+      const steps = heldBack ?? [];
+      refusing = false;
+      heldBack = undefined;
+      for (const step of steps) step();
+    },
+    async close() {
+      const closed = new Promise((resolve) => server.close(resolve));
+      cut();
+      await closed;
+    },
+  };
+}
