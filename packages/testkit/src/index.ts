@@ -1,4 +1,5 @@
 export { freePort, signalIfAlive } from '@hooklane/cli/postgres';
+export * from './certificates.ts';
 export * from './hooklane.ts';
 export * from './jest/describe-with.ts';
 export * from './locate.ts';

@@ -1,6 +1,6 @@
-export { checkAddresses } from './addressGuard.ts';
-export * from './checkTls.ts';
+export { checkAddresses } from './address-guard.ts';
+export * from './check-tls.ts';
 export * from './exchange.ts';
-export * from './hostWhitelist.ts';
+export * from './host-whitelist.ts';
 export * from './networks.ts';
 export * from './whitelists.ts';

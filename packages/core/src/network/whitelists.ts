@@ -1,4 +1,4 @@
-import type { HostWhitelist } from './hostWhitelist.ts';
+import type { HostWhitelist } from './host-whitelist.ts';
 
 export interface Whitelists {
   schemes: string[];

@@ -2,7 +2,7 @@ import type { OAuth2Credentials, OutgoingRequest, ReceivedResponse, TlsCredentia
 import { LRUCache } from 'lru-cache';
 import type { Deadline } from './deadline.ts';
 import { classify, SendFailure } from './failure.ts';
-import { fingerprint } from './secureContexts.ts';
+import { fingerprint } from './secure-contexts.ts';
 
 const DEFAULT_LIFETIME_MS = 5 * 60_000;
 const RENEW_EARLY_MS = 30_000;

@@ -48,3 +48,13 @@ test('past the bound, the connections that have been idle longest are closed', a
   expect(Object.keys(agent.freeSockets)).toEqual(['c', 'd']);
   agent.destroy();
 });
+
+test('what a receiver says on an idle connection answers no later request', async () => {
+  const server = await httpServer((response) => response.writeHead(500).end());
+  const send = testSender();
+  await send(server.url);
+  server.sockets[0].write('HTTP/1.1 200 OK\r\ncontent-length: 0\r\n\r\n');
+  // A round trip on another connection lets those bytes arrive.
+  await send(`http://other.test:${server.port}`);
+  expect((await send(server.url)).response.status).toBe(500);
+});

@@ -2,7 +2,7 @@
  * Everything between "here are the bytes" and "here is what the receiver said".
  *
  * A send checks the whitelists, gets a token if it needs one (oauth2.ts) and makes one round trip
- * (roundTrip.ts) on a pooled connection (pool.ts). Only connect.ts opens connections, and only past guard.ts.
+ * (round-trip.ts) on a pooled connection (pool.ts). Only connect.ts opens connections, and only past guard.ts.
  */
 import {
   checkMethod,
@@ -15,15 +15,15 @@ import {
 } from '@hooklane/core';
 import { createConnector } from './connect.ts';
 import { Deadline } from './deadline.ts';
-import { describeResponse } from './describeResponse.ts';
+import { describeResponse } from './describe-response.ts';
 import { classify, SendFailure } from './failure.ts';
 import { createGuard } from './guard.ts';
 import { createTokens } from './oauth2.ts';
 import { ConnectionPool } from './pool.ts';
 import { createProxyChooser, type ProxySettings } from './proxy.ts';
 import { createResolver, type Resolve } from './resolver.ts';
-import { roundTrip, type Transport } from './roundTrip.ts';
-import { createSecureContexts, fingerprint } from './secureContexts.ts';
+import { roundTrip, type Transport } from './round-trip.ts';
+import { createSecureContexts, fingerprint } from './secure-contexts.ts';
 
 export interface SenderOptions {
   whitelists: Whitelists;

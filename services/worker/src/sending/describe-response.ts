@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
 import type { ReceivedResponse } from '@hooklane/core';
-import { decompress, toText, withoutControls } from './readableBody.ts';
+import { decompress, toText, withoutControls } from './readable-body.ts';
 
 const MAX_KEPT_HEADER_BYTES = 16 * 1024;
 const MAX_REASON_LENGTH = 200;

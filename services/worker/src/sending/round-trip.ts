@@ -3,10 +3,10 @@ import type { Socket } from 'node:net';
 import type { OutgoingRequest } from '@hooklane/core';
 import got, { type Method, type Request, type RequestFunction } from 'got';
 import type { Deadline } from './deadline.ts';
-import type { RawResponse } from './describeResponse.ts';
+import type { RawResponse } from './describe-response.ts';
 import { classify, codeOf, SendFailure } from './failure.ts';
 import type { PooledRequestOptions } from './pool.ts';
-import { MAX_BODY_BYTES, TOO_LONG } from './readableBody.ts';
+import { MAX_BODY_BYTES, TOO_LONG } from './readable-body.ts';
 
 /** Four times Node's limit: a success should not count as a failure for its large cookies. */
 const MAX_HEADER_BYTES = 64 * 1024;
