@@ -2,6 +2,6 @@
 // because its launcher needs a "postgres" user who can reach them, and stops the server before its clients.
 export { connectionUrl, createCluster } from './create.ts';
 export { freePort } from './free-port.ts';
-export { readPidFile, signalIfAlive } from './pid-file.ts';
+export { signalIfAlive } from './pid-file.ts';
 export { runCluster, type RunningCluster } from './run.ts';
 export { stopWithThisProcess } from './watchdog.ts';

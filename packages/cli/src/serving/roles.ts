@@ -1,0 +1,53 @@
+import { whenAborted, type Logger, type Settings } from '@hooklane/runtime';
+import type { Context } from '../context.ts';
+
+export type RoleName = 'api' | 'worker';
+
+interface Role {
+  title: string;
+  portSetting: string;
+  load(): Promise<(settings: Settings, logger: Logger) => Promise<{ url: string; stop(): Promise<void> }>>;
+}
+
+export const ROLES: Record<RoleName, Role> = {
+  api: {
+    title: 'The API',
+    portSetting: 'PORT',
+    load: async () => (await import('@hooklane/api')).startApi,
+  },
+  worker: {
+    title: 'The worker',
+    portSetting: 'HOOKLANE_WORKER_PORT',
+    load: async () => (await import('@hooklane/worker')).startWorker,
+  },
+};
+
+/** The longest timeout that a webhook may ask for, unless the server's own is longer. */
+const LONGEST_REQUEST_MS = 60_000;
+const STOP_MARGIN_MS = 10_000;
+
+/** Runs one role in this process until `shutdown`. */
+export async function serveRole(
+  name: RoleName,
+  { settings, logger }: Context,
+  shutdown: AbortSignal,
+  onReady?: (url: string) => void,
+): Promise<void> {
+  const { title, load } = ROLES[name];
+  const start = await load();
+  const service = await Promise.race([start(settings, logger), whenAborted(shutdown)]);
+  if (!service) return;
+  logger.info(`${title} is ready`, { url: service.url, pid: process.pid });
+  onReady?.(service.url);
+
+  await whenAborted(shutdown);
+  setTimeout(
+    () => {
+      logger.error(`${title} did not stop in time`);
+      process.exit(1);
+    },
+    Math.max(LONGEST_REQUEST_MS, settings.requestTimeoutMs) + STOP_MARGIN_MS,
+  ).unref();
+  await service.stop();
+  logger.info(`${title} has stopped`);
+}

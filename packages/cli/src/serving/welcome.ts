@@ -1,0 +1,32 @@
+import { randomBytes } from 'node:crypto';
+import type { Settings } from '@hooklane/runtime';
+import { LISTEN_PORT } from '../commands/listen.ts';
+
+function credentials({ adminKey, basicAuth }: Settings): string {
+  if (adminKey) return ' -H "Authorization: Bearer $HOOKLANE_ADMIN_KEY"';
+  return basicAuth.readWrite ? ' -u USERNAME:PASSWORD' : '';
+}
+
+/** What `hooklane dev` prints: where it is, and the commands that take a first event to a receiver. */
+export function welcome(url: string, settings: Settings): string {
+  const secret = `whsec_${randomBytes(24).toString('base64')}`;
+  const post = (path: string, body: object) =>
+    `curl ${url}${path} -H 'Content-Type: application/json'${credentials(settings)} \\\n    -d '${JSON.stringify(body)}'`;
+
+  return `
+Hooklane is ready at ${url}
+The dashboard is at ${url}/ui
+
+In a second terminal, start a receiver:
+
+  npx hooklane listen --secret ${secret}
+
+In a third, add a webhook for it and publish an event:
+
+  ${post('/webhooks', { events: ['invoice.*'], request: { url: `http://127.0.0.1:${LISTEN_PORT}/` }, secret })}
+
+  ${post('/events', { name: 'invoice.paid', payload: { amount: 120 } })}
+
+Ctrl-C stops Hooklane.
+`;
+}
