@@ -1,0 +1,72 @@
+import { LIMITS } from '../limits.ts';
+import type { Exchange, ReceivedResponse } from '../network/index.ts';
+import { mapValues } from '../records.ts';
+import { MASK } from '../secrets/names.ts';
+import { Redactor } from '../secrets/redactor.ts';
+import { hmacSchemeOf } from '../signing/sign.ts';
+import { fromHeaderBytes } from '../templates/header.ts';
+import type { WebhookDefinition } from '../webhooks/webhook.ts';
+import type { BuiltRequest } from './build-request.ts';
+
+export interface RecordedRequest {
+  method: string;
+  url: string;
+  headers: Record<string, string>;
+  body?: string;
+  /** Says so if `body` was cut short. */
+  note?: string;
+}
+
+/** What was said in one attempt, with its secrets masked. */
+export interface Transcript {
+  request?: RecordedRequest;
+  response?: ReceivedResponse;
+}
+
+export function transcribe(
+  webhook: WebhookDefinition,
+  request: BuiltRequest,
+  exchange?: Exchange,
+  longestBody: number = LIMITS.recordedBodyChars,
+): Transcript & { request: RecordedRequest } {
+  const redactor = new Redactor();
+  redactor.learn(request.password, request.oauth2?.clientSecret, ...(exchange?.credentials ?? []));
+
+  // A signature gives nothing away, and is what somebody debugging a receiver needs to see.
+  const signatureName = hmacSchemeOf(webhook)?.header.toLowerCase() ?? 'webhook-signature';
+  const { [signatureName]: signature, ...sent } = request.headers;
+  const headers = redactor.headers(mapValues(sent, fromHeaderBytes));
+  if (signature !== undefined) headers[signatureName] = webhook.secret ? signature : MASK;
+  if (request.oauth2) headers.authorization = MASK;
+  const url = redactor.url(request.url.href);
+  const body = request.text && redactor.known(redactor.named(request.text));
+  const cut = body !== undefined && body.length > longestBody;
+
+  const recorded: RecordedRequest = {
+    method: request.method,
+    url: request.url.origin + redactor.known(url.slice(request.url.origin.length)),
+    headers: mapValues(headers, (value) => redactor.known(value)),
+    body: cut ? body.slice(0, longestBody).toWellFormed() : body,
+    note: cut ? `Only the start of the body's ${request.body?.length} bytes is shown` : undefined,
+  };
+  return {
+    request: recorded,
+    response: exchange?.response && redactResponse(exchange.response, webhook, redactor),
+  };
+}
+
+function redactResponse(
+  response: ReceivedResponse,
+  { secret }: WebhookDefinition,
+  redactor: Redactor,
+): ReceivedResponse {
+  // The receiver knows the signing secret too, and may name it in an error.
+  if (secret && response.body) redactor.learn(secret.value, secret.previous?.value);
+  const headers = redactor.headers(response.headers);
+  return {
+    ...response,
+    reason: redactor.known(response.reason),
+    headers: mapValues(headers, (value) => redactor.known(value)),
+    body: redactor.known(redactor.named(response.body), response.note !== undefined),
+  };
+}

@@ -1,0 +1,62 @@
+import type { Delivery } from '../delivery/delivery.ts';
+import type { EventType } from '../events/event-type.ts';
+import type { Faults } from '../input/index.ts';
+import type { JsonText } from '../json/index.ts';
+import type { HmacScheme } from '../signing/hmac.ts';
+import type { Param } from '../templates/url.ts';
+import type { Webhook, WebhookDefinition } from '../webhooks/webhook.ts';
+
+export interface Composition {
+  webhook: Webhook;
+  delivery: Delivery;
+  /** The webhook's `request.body`, rendered. */
+  customBody?: string;
+  /** Hooklane's version. */
+  version: string;
+}
+
+/** What a dialect adds to the request that the webhook describes. */
+export interface Message {
+  body?: string;
+  /** Lower-case names. A webhook's own headers can replace only the User-Agent. */
+  headers?: Record<string, string>;
+  params?: Param[];
+}
+
+/** A definition written in another system's own form, translated into ours. */
+export interface Adoption {
+  json: JsonText;
+  /** The name that its author knows one of our fields by. */
+  rename(field: string): string;
+}
+
+/** How one family of receivers expects to be called. Everything optional has a neutral default. */
+export interface Dialect {
+  compose(composition: Composition): Message;
+  /** Default: Standard Webhooks signatures. */
+  hmac?: HmacScheme;
+  /** What a webhook's `signature` starts from. */
+  signatureDefaults?: HmacScheme;
+  newSecret(): string;
+  /** Every request is signed, so a webhook that is given no secret gets a new one. */
+  alwaysSigns?: boolean;
+  /** A 410 disables the webhook. */
+  honoursGone?: boolean;
+  /** The Content-Type of a text body that looks like neither JSON nor XML. Default: plain text. */
+  textContentType?: string;
+  /** Whether a webhook with these events and no named dialect is of this one. */
+  claims?(events: string[]): boolean;
+  /** The events of a webhook that says nothing about which it wants. */
+  defaultEvents?: string[];
+  /** Checks an entry of any webhook's `events`, whatever its dialect. */
+  eventFault?(pattern: string): string | undefined;
+  ignoresUnknownMembers?: boolean;
+  adopt?(json: JsonText, faults: Faults): Adoption | undefined;
+  validate?(definition: WebhookDefinition, faults: Faults): void;
+  /** Shipped in the catalogue. */
+  eventTypes?: EventType[];
+}
+
+export function sendsBody({ request }: WebhookDefinition): boolean {
+  return request.method !== 'GET' && request.method !== 'HEAD';
+}

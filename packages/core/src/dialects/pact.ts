@@ -1,0 +1,31 @@
+import { namesEvent } from '../events/names.ts';
+import { PACT_EVENTS, type PactEventName, startsLikePactEvent } from '../pact/events.ts';
+import { newStandardSecret } from '../signing/standard-webhooks.ts';
+import { FORM_TYPE } from '../templates/body.ts';
+import type { Dialect } from './dialect.ts';
+
+const DESCRIPTIONS: Record<PactEventName, string> = {
+  contract_content_changed: 'A pact was published whose content differs from the one before it.',
+  contract_published: 'A pact was published, changed or not.',
+  contract_requiring_verification_published:
+    "A pact was published that the head of the provider's main branch has not verified.",
+  provider_verification_published: 'A provider published a verification result.',
+  provider_verification_succeeded: 'A provider published a verification that passed.',
+  provider_verification_failed: 'A provider published a verification that failed.',
+};
+
+/** The Pact Broker: the request is the webhook's template and nothing more. */
+export const pact: Dialect = {
+  compose: ({ customBody }) => ({ body: customBody }),
+  newSecret: newStandardSecret,
+  textContentType: FORM_TYPE,
+  claims: (events) => events.every(startsLikePactEvent),
+  defaultEvents: ['contract_content_changed'],
+  ignoresUnknownMembers: true,
+  eventTypes: PACT_EVENTS.map((name) => ({ name, description: DESCRIPTIONS[name] })),
+
+  eventFault: (pattern) =>
+    startsLikePactEvent(pattern) && !PACT_EVENTS.some((name) => namesEvent(pattern, name))
+      ? `name must be one of: ${PACT_EVENTS.join(', ')}`
+      : undefined,
+};

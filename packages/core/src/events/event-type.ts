@@ -1,0 +1,89 @@
+import { Type } from '@sinclair/typebox';
+import { Ajv, type AnySchema, type Options } from 'ajv';
+import { Ajv2019 } from 'ajv/dist/2019.js';
+import { Ajv2020 } from 'ajv/dist/2020.js';
+import formats from 'ajv-formats';
+import { messageOf } from '../errors.ts';
+import { conforms, Faults, isObject, report, Strict, withoutNulls } from '../input/index.ts';
+import { type JsonText, valueAt } from '../json/index.ts';
+import { compileRegex } from '../matching/patterns.ts';
+import { EventName } from './event.ts';
+
+/** An entry of the catalogue. */
+export interface EventType {
+  name: string;
+  description?: string;
+  example?: JsonText;
+  /** A JSON Schema that every payload of this type must fit. */
+  schema?: JsonText;
+}
+
+export const EventTypeSchema = Strict(
+  {
+    description: Type.Optional(Type.String({ maxLength: 4000, format: 'text' })),
+    example: Type.Optional(Type.Unknown({ description: 'A sample payload.' })),
+    schema: Type.Optional(
+      Type.Unsafe<object | boolean>({
+        type: ['object', 'boolean'],
+        description: 'A JSON Schema, enforced on publish.',
+      }),
+    ),
+  },
+  { title: 'EventTypeDefinition' },
+);
+
+const Named = Strict({ name: EventName });
+
+/** Adds a fault under `field` for each way in which a payload breaks the schema. */
+export type PayloadCheck = (payload: JsonText, faults: Faults, field: string) => void;
+
+const OPTIONS: Options = {
+  allErrors: true,
+  strict: false,
+  logger: false,
+  ownProperties: true,
+  // A schema's patterns are a user's patterns, so they too run in linear time.
+  code: {
+    regExp: Object.assign((source: string) => ({ test: compileRegex(source), toString: () => source }), {
+      code: 're2js',
+    }),
+  },
+};
+
+export function compilePayloadCheck(schemaText: JsonText): PayloadCheck {
+  const schema = JSON.parse(schemaText) as AnySchema;
+  const draft = String(isObject(schema) && schema.$schema);
+  const Validator = draft.includes('draft-07') ? Ajv : draft.includes('2019-09') ? Ajv2019 : Ajv2020;
+  const validate = formats.default(new Validator(OPTIONS)).compile(schema);
+  if ('$async' in validate) throw new Error('$async is not supported');
+  return (payload, faults, field) => {
+    try {
+      report(validate, JSON.parse(payload), faults, field);
+    } catch (error) {
+      // A schema that refers to itself without end overflows the stack.
+      faults.add(field, `cannot be checked against its schema: ${messageOf(error)}`);
+    }
+  };
+}
+
+export function parseEventType(name: string, json: JsonText): EventType {
+  const faults = new Faults();
+  conforms(Named, { name }, faults);
+  const given = withoutNulls<unknown>(JSON.parse(json));
+  // What a GET returns can be PUT back.
+  if (isObject(given)) for (const key of ['name', 'builtIn', '_links']) delete given[key];
+  const type: EventType = { name };
+  if (conforms(EventTypeSchema, given, faults)) {
+    type.description = given.description;
+    if (given.example !== undefined) type.example = valueAt(json, ['example']);
+    if (given.schema !== undefined) type.schema = valueAt(json, ['schema']);
+  }
+  try {
+    const check = type.schema && compilePayloadCheck(type.schema);
+    if (check && type.example) check(type.example, faults, 'example');
+  } catch (error) {
+    faults.add('schema', `is not a usable JSON Schema: ${messageOf(error)}`);
+  }
+  faults.throwIfAny();
+  return type;
+}

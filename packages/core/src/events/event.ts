@@ -1,0 +1,64 @@
+import { type Static, Type } from '@sinclair/typebox';
+import { Name, Strict } from '../input/index.ts';
+import { jsonEquals, type JsonText, toJson } from '../json/index.ts';
+import { PactVariablesSchema } from '../pact/variables.ts';
+
+export const EventName = Type.String({ minLength: 1, maxLength: 200, format: 'event-name' });
+
+const Names = Type.Array(Name(), { maxItems: 1000 });
+
+const PartySchema = Strict({
+  name: Name(),
+  version: Type.Optional(Name()),
+  branch: Type.Optional(Name()),
+  tags: Type.Optional(Names),
+  labels: Type.Optional(Names),
+});
+
+export const EventSchema = Strict(
+  {
+    id: Type.Optional(Name({ description: 'Publishing the same id and target again sends nothing.' })),
+    name: EventName,
+    target: Type.Optional(Name({ description: 'The tenant or object that the event belongs to.' })),
+    payload: Type.Optional(Type.Unknown({ description: 'Any JSON. Default: an empty object.' })),
+    consumer: Type.Optional(PartySchema),
+    provider: Type.Optional(PartySchema),
+    variables: Type.Optional(PactVariablesSchema),
+    silent: Type.Optional(Type.Boolean()),
+    secure: Type.Optional(Type.Boolean()),
+  },
+  { title: 'NewEvent' },
+);
+
+/** The consumer or the provider that an event concerns. */
+export type Party = Static<typeof PartySchema>;
+
+/** An event as it was published. */
+export type NewEvent = Omit<Static<typeof EventSchema>, 'payload'> & { payload: JsonText };
+
+/** What an event says besides its name, target and payload. */
+export type EventContext = Pick<NewEvent, 'consumer' | 'provider' | 'variables' | 'silent' | 'secure'>;
+
+export interface StoredEvent extends NewEvent {
+  id: string;
+  createdAt: Date;
+}
+
+export const PING: NewEvent = { name: 'ping', payload: toJson({ ping: true }) };
+
+export function contextOf({ consumer, provider, variables, silent, secure }: EventContext): EventContext {
+  return { consumer, provider, variables, silent: silent || undefined, secure: secure || undefined };
+}
+
+/** Whether publishing `b` after `a` under one id repeats it, rather than contradicts it. */
+export function sameContent(a: NewEvent, b: NewEvent): boolean {
+  // Labels are left out: the registry adds to them, and may change between the two.
+  const identity = (event: NewEvent): JsonText =>
+    toJson({
+      ...contextOf(event),
+      name: event.name,
+      consumer: { ...event.consumer, labels: undefined },
+      provider: { ...event.provider, labels: undefined },
+    });
+  return jsonEquals(identity(a), identity(b)) && jsonEquals(a.payload, b.payload);
+}

@@ -1,0 +1,5 @@
+export * from './built-in-types.ts';
+export * from './event.ts';
+export * from './event-type.ts';
+export * from './names.ts';
+export * from './parse-event.ts';

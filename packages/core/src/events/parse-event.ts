@@ -1,0 +1,71 @@
+import { TooLargeError, ValidationError } from '../errors.ts';
+import { conforms, Faults, type Members, withoutNulls } from '../input/index.ts';
+import { elements, type JsonText, kindOf, members } from '../json/index.ts';
+import { formatBytes, LIMITS } from '../limits.ts';
+import { EventSchema, type NewEvent } from './event.ts';
+import { isOperational, OPERATIONAL_PREFIX } from './names.ts';
+
+const EMPTY_PAYLOAD = '{}' as JsonText;
+
+export function parseEvent(json: JsonText): NewEvent {
+  const faults = new Faults();
+  const event = readEvent(json, faults);
+  faults.throwIfAny();
+  return event;
+}
+
+export function parseBatch(json: JsonText): NewEvent[] {
+  const faults = new Faults();
+  let list: JsonText | undefined;
+  for (const [key, value] of members(json)) {
+    if (key === 'events') list = value;
+    else faults.add(key, 'is not a known member');
+  }
+  if (list === undefined) faults.add('events', 'is missing');
+  else if (kindOf(list) !== 'array') faults.add('events', 'must be an array');
+
+  const events: NewEvent[] = [];
+  for (const element of elements(list)) {
+    if (events.length === LIMITS.batchEvents) {
+      throw new TooLargeError(`A batch may hold at most ${LIMITS.batchEvents.toLocaleString('en')} events`);
+    }
+    const place = `events.${events.length}`;
+    const own = new Faults();
+    events.push(readEvent(element, own, place));
+    faults.addAll(own.errors, (field) => (field === 'body' ? place : `${place}.${field}`));
+  }
+  faults.throwIfAny();
+  return events;
+}
+
+/** Gives the event the id from an `Idempotency-Key` header. */
+export function withIdempotencyKey(event: NewEvent, key: string | undefined): NewEvent {
+  if (key === undefined || key === event.id) return event;
+  if (event.id !== undefined) throw new ValidationError({ id: ['differs from the Idempotency-Key header'] });
+  const own = new Faults();
+  const faults = new Faults();
+  conforms(EventSchema.properties.id, key, own);
+  faults.addAll(own.errors, () => 'Idempotency-Key');
+  faults.throwIfAny();
+  return { ...event, id: key };
+}
+
+/** The result is only an event if no fault was added. */
+function readEvent(json: JsonText, faults: Faults, place = 'The event'): NewEvent {
+  if (Buffer.byteLength(json) > LIMITS.eventBytes) {
+    throw new TooLargeError(`${place} is larger than the limit of ${formatBytes(LIMITS.eventBytes)}`);
+  }
+  const event: Members = { payload: EMPTY_PAYLOAD };
+  for (const [key, value] of members(json)) {
+    if (!Object.hasOwn(EventSchema.properties, key)) faults.add(key, 'is not a known member');
+    else if (key === 'payload') event.payload = value;
+    else if (key === 'id' && kindOf(value) === 'number') event.id = value;
+    else if (value !== 'null') event[key] = withoutNulls(JSON.parse(value));
+  }
+  if (kindOf(json) === 'object') conforms(EventSchema, event, faults);
+  else faults.add('body', 'must be an object');
+  if (typeof event.name === 'string' && isOperational(event.name)) {
+    faults.add('name', `cannot start with "${OPERATIONAL_PREFIX}", which is kept for Hooklane's own events`);
+  }
+  return event as NewEvent;
+}

@@ -1,0 +1,74 @@
+import type { NewEvent, Party } from '../events/event.ts';
+import { isOperational, namesEvent } from '../events/names.ts';
+import { elements, type JsonText, kindOf, members, textOf, valueAt } from '../json/index.ts';
+import { compileGlob } from './patterns.ts';
+import { type Rule, ruleMatches } from './rules.ts';
+
+/** One side of a pact, by its name or by a label that it carries. */
+export interface PartyScope {
+  name?: string;
+  label?: string;
+}
+
+/** The part of a webhook that says which events it gets. */
+export interface Subscription {
+  target?: string;
+  consumer?: PartyScope;
+  provider?: PartyScope;
+  gitRefPattern?: string;
+  firehose?: boolean;
+  events?: string[];
+  rules?: Rule[];
+}
+
+/** The first part of a subscription that an event does not fit. */
+export type Mismatch = Exclude<keyof Subscription, 'firehose'>;
+
+/** `matchedRules` holds indexes into the subscription's `rules`. */
+export type Match = { fires: true; matchedRules: number[] } | { fires: false; mismatch: Mismatch };
+
+export function matchEvent(subscription: Subscription, event: NewEvent): Match {
+  const mismatch = scopeMismatch(subscription, event);
+  if (mismatch) return { fires: false, mismatch };
+
+  const { events, rules } = subscription;
+  // Operational events go only to webhooks that name them.
+  const operational = isOperational(event.name);
+  const firehose = subscription.firehose && !operational;
+  const named = events ? events.some((pattern) => namesEvent(pattern, event.name)) : !operational;
+  if (!named && !firehose) return { fires: false, mismatch: 'events' };
+
+  const matchedRules = rules?.flatMap((rule, index) => (ruleMatches(rule, event) ? [index] : [])) ?? [];
+  if (rules && matchedRules.length === 0 && !firehose) return { fires: false, mismatch: 'rules' };
+  return { fires: true, matchedRules };
+}
+
+function scopeMismatch(
+  { target, consumer, provider, gitRefPattern }: Subscription,
+  event: NewEvent,
+): Mismatch | undefined {
+  if (target !== undefined && target !== event.target) return 'target';
+  if (!fitsParty(consumer, event.consumer)) return 'consumer';
+  if (!fitsParty(provider, event.provider)) return 'provider';
+  if (gitRefPattern !== undefined && gitRefsOf(event.payload)?.some(compileGlob(gitRefPattern)) === false) {
+    return 'gitRefPattern';
+  }
+  return undefined;
+}
+
+function fitsParty(scope: PartyScope | undefined, party: Party | undefined): boolean {
+  if (scope?.name !== undefined) return scope.name === party?.name;
+  return scope?.label === undefined || (party?.labels ?? []).includes(scope.label);
+}
+
+/** The refs of a push, a build or a merge proposal. An event that is about no refs passes any pattern. */
+function gitRefsOf(payload: JsonText): string[] | undefined {
+  const changes = valueAt(payload, ['ref_changes']);
+  if (changes && kindOf(changes) === 'object') return Array.from(members(changes), ([ref]) => ref);
+  const listed = valueAt(payload, ['git_refs']);
+  if (listed && kindOf(listed) === 'array') return Array.from(elements(listed), textOf);
+  const targets = ['old', 'new']
+    .map((side) => textOf(valueAt(payload, [side, 'target_git_path'])))
+    .filter(Boolean);
+  return targets.length > 0 ? targets : undefined;
+}

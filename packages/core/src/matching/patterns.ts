@@ -1,0 +1,46 @@
+import { LRUCache } from 'lru-cache';
+import { RE2JS } from 're2js';
+import { messageOf } from '../errors.ts';
+
+/** Users' patterns run on RE2, whose time is linear in the text whatever the pattern. */
+export type Matcher = (text: string) => boolean;
+
+/** The time is also linear in the compiled program, which counted repeats can make huge. */
+const LARGEST_PROGRAM = 5000;
+
+const compiled = new LRUCache<string, Matcher>({ max: 5000 });
+
+/** Finds the pattern anywhere in a text. Throws if RE2 cannot run it. */
+export function compileRegex(source: string): Matcher {
+  const known = compiled.get(source);
+  if (known) return known;
+  const pattern = RE2JS.compile(source);
+  if (pattern.programSize() > LARGEST_PROGRAM) throw new Error('it repeats too much to run quickly');
+  const matcher: Matcher = (text) => pattern.test(text);
+  compiled.set(source, matcher);
+  return matcher;
+}
+
+/** A rule's pattern: bare, or between slashes with flags as Herald writes it. */
+export function compileRulePattern(pattern: string): Matcher {
+  const [, source, flags] = /^\/(.*)\/([ims]*)$/s.exec(pattern) ?? [];
+  return compileRegex(source === undefined ? pattern : flags ? `(?${flags})${source}` : source);
+}
+
+/** A shell glob over a whole text, in which `*` crosses slashes. */
+export function compileGlob(glob: string): Matcher {
+  const source = glob.replace(/\[(!|(?!!))([^][^\]]*)\]|[^]/gu, (part, negated?: string, set?: string) => {
+    if (set !== undefined) return `[${negated ? '^' : ''}${set.replace(/[\\^[\]]/g, '\\$&')}]`;
+    return part === '*' ? '.*' : part === '?' ? '.' : RE2JS.quote(part);
+  });
+  return compileRegex(`(?s)^${source}$`);
+}
+
+export function patternFault(compile: (pattern: string) => Matcher, pattern: string): string | undefined {
+  try {
+    compile(pattern);
+    return undefined;
+  } catch (error) {
+    return `is not a usable pattern: ${messageOf(error)}`;
+  }
+}

@@ -1,0 +1,4 @@
+export * from './hmac.ts';
+export * from './sign.ts';
+export * from './standard-webhooks.ts';
+export * from './verify.ts';

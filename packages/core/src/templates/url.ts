@@ -1,0 +1,65 @@
+import { formatBytes, LIMITS } from '../limits.ts';
+import { expand, hasPlaceholder, type Lookup, PLACEHOLDER, TemplateError } from './placeholders.ts';
+
+export type Param = [name: string, value: string];
+
+/** Scheme, credentials, host and port, path, and query. A fragment is never sent. */
+const PARTS = /^([^/?#\\]*\/\/)(?:([^/?#\\]*)@)?([^/?#\\]*)([^?#]*)([^#]*)/;
+
+export function percentEncode(text: string): string {
+  return encodeURIComponent(text.toWellFormed()).replace(
+    /[!'()*]/g,
+    (char) => `%${char.charCodeAt(0).toString(16).toUpperCase()}`,
+  );
+}
+
+/** Text that is not percent-encoded, whatever it looks like, stays as it is. */
+export function percentDecode(text: string): string {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    return text;
+  }
+}
+
+/** The URL with a word in place of each variable, or a message that says why it is not one. */
+export function parseUrlTemplate(template: string): URL | string {
+  const invalid = 'is not a valid URL eg. http://example.org';
+  if (Buffer.byteLength(template) > LIMITS.urlBytes)
+    return `is longer than the limit of ${formatBytes(LIMITS.urlBytes)}`;
+  // The URL parser would drop tabs and line breaks without a word.
+  if (/\p{Cc}/u.test(template)) return invalid;
+  const marked = template.replace(PLACEHOLDER, '\0');
+  const [, scheme, , host] = PARTS.exec(marked) ?? [];
+  if (`${scheme ?? marked.charAt(0)}${host}`.includes('\0'))
+    return 'cannot have a template parameter in the host';
+  const plain = marked.replaceAll('\0', 'x');
+  return host && /^[a-z][\w+.-]*:\/\/$/i.test(scheme ?? '') && URL.canParse(plain) ? new URL(plain) : invalid;
+}
+
+export function renderUrl(template: string, params: Param[], lookup: Lookup): URL {
+  const url = new URL(hasPlaceholder(template) ? expandUrl(template, lookup) : template);
+  if (params.length > 0) {
+    const added = params.map(([name, value]) => `${percentEncode(name)}=${percentEncode(value)}`);
+    url.search = [url.search.slice(1), ...added].filter(Boolean).join('&');
+  }
+  if (url.hash) url.hash = '';
+  if (url.href.length > LIMITS.urlBytes) {
+    throw new TemplateError(`The rendered URL is longer than the limit of ${formatBytes(LIMITS.urlBytes)}`);
+  }
+  return url;
+}
+
+function expandUrl(template: string, lookup: Lookup): string {
+  // A NUL marks each value, to tell the template's own dot segments from those that a value makes.
+  const marked = expand(template, lookup, (text) => `\0${percentEncode(text)}`);
+  const path = PARTS.exec(marked)?.[4] ?? '';
+  for (const segment of path.split(/[/\\]/)) {
+    if (segment.includes('\0') && /^(\.|%2e){1,2}$/i.test(segment.replaceAll('\0', ''))) {
+      throw new TemplateError(
+        'A value would make "." or ".." a segment of the URL\'s path, which no encoding can keep as text',
+      );
+    }
+  }
+  return marked.replaceAll('\0', '');
+}
