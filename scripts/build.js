@@ -61,7 +61,11 @@ const TARGETS = {
   client: {
     inputs: ['packages/client/src'],
     build: async () => [
-      ...(await bundle({ ...FOR_NODE, entryPoints: ['packages/client/src/index.ts'], outdir: 'dist/client' })),
+      ...(await bundle({
+        ...FOR_NODE,
+        entryPoints: ['packages/client/src/index.ts'],
+        outdir: 'dist/client',
+      })),
       ...(await declarations('packages/client/src/index.ts', 'dist/client')),
     ],
   },

@@ -18,7 +18,8 @@ function packagesIn(lockFile) {
 
 const installed = packagesIn('node_modules/.package-lock.json');
 const isComplete = Object.entries(packagesIn('package-lock.json')).every(
-  ([path, { version, optional }]) => path === '' || optional || (path in installed && installed[path].version === version),
+  ([path, { version, optional }]) =>
+    path === '' || optional || (path in installed && installed[path].version === version),
 );
 
 if (!isComplete) {

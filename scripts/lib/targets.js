@@ -36,7 +36,9 @@ function replaceFile(path, contents) {
  */
 export async function updateTarget(name, { inputs, build }, { force }) {
   const recordPath = join('dist', '.built', `${name}.json`);
-  const previous = fs.existsSync(recordPath) ? JSON.parse(fs.readFileSync(recordPath, 'utf8')) : { paths: [] };
+  const previous = fs.existsSync(recordPath)
+    ? JSON.parse(fs.readFileSync(recordPath, 'utf8'))
+    : { paths: [] };
   const hash = fingerprint(inputs);
   if (!force && previous.hash === hash && previous.paths.every(fs.existsSync)) return false;
 

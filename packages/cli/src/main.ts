@@ -15,7 +15,10 @@ const program = new Command('hooklane')
   .description('Sends webhooks for your applications: signed, retried, one call at a time.')
   .version(VERSION)
   .showHelpAfterError('Add --help to see the usage.')
-  .addHelpText('after', () => `\nSettings are environment variables, or lines of ./.env.\n\n${settingsHelp()}`);
+  .addHelpText(
+    'after',
+    () => `\nSettings are environment variables, or lines of ./.env.\n\n${settingsHelp()}`,
+  );
 for (const addCommand of COMMANDS) addCommand(program);
 
 process.setSourceMapsEnabled(true);

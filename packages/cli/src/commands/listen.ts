@@ -45,7 +45,9 @@ async function receive({ host, port, status, secret }: ListenOptions): Promise<v
     });
     request.on('end', () => {
       const fits = size <= MAX_BODY_BYTES;
-      console.log(fits ? describeRequest(request, Buffer.concat(chunks), secret) : `\nRefused a body of ${size} bytes.`);
+      console.log(
+        fits ? describeRequest(request, Buffer.concat(chunks), secret) : `\nRefused a body of ${size} bytes.`,
+      );
       response.writeHead(fits ? status : 413).end();
     });
   });
@@ -61,6 +63,11 @@ export function addListenCommand(program: Command): void {
     .option('--secret <secret>', "check each request's signature against the webhook's secret")
     .option('--port <port>', 'the port; 0 takes any free one', wholeNumber(0, 65_535), LISTEN_PORT)
     .option('--host <address>', 'the address', '127.0.0.1')
-    .option('--status <code>', 'the status to answer with; try 500 to see retries', wholeNumber(200, 599), 200)
+    .option(
+      '--status <code>',
+      'the status to answer with; try 500 to see retries',
+      wholeNumber(200, 599),
+      200,
+    )
     .action(receive);
 }

@@ -1,5 +1,13 @@
 import { randomBytes } from 'node:crypto';
-import { accessSync, constants, existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import {
+  accessSync,
+  constants,
+  existsSync,
+  mkdirSync,
+  readFileSync,
+  renameSync,
+  writeFileSync,
+} from 'node:fs';
 import { join, resolve } from 'node:path';
 import { describeError, StartupError } from '@hooklane/runtime';
 
@@ -11,7 +19,9 @@ export function openDataFolder(dataDir: string): string {
     accessSync(folder, constants.W_OK | constants.X_OK);
     return folder;
   } catch (error) {
-    throw new StartupError(`Cannot use the data folder: ${describeError(error)}. Set HOOKLANE_DATA_DIR to another.`);
+    throw new StartupError(
+      `Cannot use the data folder: ${describeError(error)}. Set HOOKLANE_DATA_DIR to another.`,
+    );
   }
 }
 

@@ -25,7 +25,9 @@ const BUSY_TIMEOUT_MS = 120_000;
 function variablesFor({ settings }: Context, folder: string, port: number): Environment {
   return {
     DATABASE_URL: connectionUrl(port, storedSecret(folder, 'postgres-password')),
-    ...(settings.encryptionKeys.length === 0 && { HOOKLANE_ENCRYPTION_KEY: storedSecret(folder, 'encryption-key') }),
+    ...(settings.encryptionKeys.length === 0 && {
+      HOOKLANE_ENCRYPTION_KEY: storedSecret(folder, 'encryption-key'),
+    }),
   };
 }
 
@@ -36,7 +38,9 @@ async function run(context: Context, folder: string, lock: Lock, use: Use): Prom
     if (!existsSync(cluster)) {
       createCluster(cluster, { password: storedSecret(folder, 'postgres-password'), fsync: true });
     } else if (!existsSync(join(folder, 'postgres-password'))) {
-      throw new StartupError(`The file postgres-password is missing from ${folder}. Restore it from a backup.`);
+      throw new StartupError(
+        `The file postgres-password is missing from ${folder}. Restore it from a backup.`,
+      );
     }
     const port = await freePort();
     const env = variablesFor(context, folder, port);
@@ -54,7 +58,8 @@ async function run(context: Context, folder: string, lock: Lock, use: Use): Prom
 }
 
 async function reachEmbedded(context: Context, use: Use): Promise<Access> {
-  const folder = use === 'join' ? resolve(context.settings.dataDir) : openDataFolder(context.settings.dataDir);
+  const folder =
+    use === 'join' ? resolve(context.settings.dataDir) : openDataFolder(context.settings.dataDir);
   const deadline = Date.now() + BUSY_TIMEOUT_MS;
   for (;;) {
     const found = await (use === 'join' ? findHolder(folder) : lockFolder(folder));

@@ -18,7 +18,10 @@ type Report = { url: string } | { failure: string };
 
 /** Each worker has a port of its own, counted up from `firstPort`; 0 leaves all of them to the system. */
 export function workers(count: number, firstPort: number): Child[] {
-  return Array.from({ length: count }, (_, index) => ({ role: 'worker', port: firstPort && firstPort + index }));
+  return Array.from({ length: count }, (_, index) => ({
+    role: 'worker',
+    port: firstPort && firstPort + index,
+  }));
 }
 
 function forkRole(
@@ -46,7 +49,9 @@ function forkRole(
       else failure = report.failure;
     });
     void exited.then((exit) => {
-      reject(new StartupError(failure ?? `${ROLES[role].title} ended before it was ready (${String(exit)}).`));
+      reject(
+        new StartupError(failure ?? `${ROLES[role].title} ended before it was ready (${String(exit)}).`),
+      );
     });
   });
 }

@@ -1,4 +1,4 @@
-import { Type } from '@sinclair/typebox';
+import { type TUnsafe, Type } from '@sinclair/typebox';
 import type { NewEvent } from '../events/event.ts';
 
 type Derive = (event: NewEvent) => string | undefined;
@@ -49,9 +49,9 @@ const VARIABLES = new Map<string, Derive>(
   }),
 );
 
-export const PACT_VARIABLES = [...VARIABLES.keys()];
+export const PACT_VARIABLES: string[] = [...VARIABLES.keys()];
 
-export const PactVariablesSchema = Type.Unsafe<Record<string, string | string[]>>({
+export const PactVariablesSchema: TUnsafe<Record<string, string | string[]>> = Type.Unsafe({
   type: 'object',
   description: 'Values for the ${pactbroker.*} variables. A list is joined with commas.',
   properties: Object.fromEntries(
