@@ -24,11 +24,19 @@ function replacer(_key: string, value: unknown): unknown {
   return typeof value === 'bigint' ? String(value) : value;
 }
 
+function toJson(value: unknown): string {
+  try {
+    return JSON.stringify(value, replacer);
+  } catch {
+    return '[Circular]';
+  }
+}
+
 function pretty(coloured: boolean): winston.Logform.Format {
   const paint = (colour: number | undefined, text: string) =>
     coloured ? `\x1b[${colour}m${text}\x1b[0m` : text;
   const show = (value: unknown) =>
-    typeof value === 'string' && /^[^\s"]+$/.test(value) ? value : JSON.stringify(value, replacer);
+    typeof value === 'string' && /^[^\s"]+$/.test(value) ? value : toJson(value);
 
   return winston.format.printf(({ level, message, service, timestamp: _timestamp, ...fields }) => {
     const details = Object.entries(fields)

@@ -19,6 +19,11 @@ export interface Reader {
   faults: string[];
 }
 
+/** A URL with a password may have been pasted into any variable. */
+function withoutCredentials(text: string): string {
+  return text.replace(/(^|[\s"]|\/\/)(?!\w+:\/\/)\S*@/g, '$1***@');
+}
+
 export function createReader(env: Environment, profile: 'production' | 'dev'): Reader {
   const faults: string[] = [];
 
@@ -29,8 +34,8 @@ export function createReader(env: Environment, profile: 'production' | 'dev'): R
       try {
         return type.parse(text);
       } catch (error) {
-        const shown = setting.secret || text.includes('@') ? '' : ` ${JSON.stringify(text.slice(0, 200))}`;
-        const detail = (error as Error).message.replace(/\.$/, '');
+        const shown = setting.secret ? '' : ` ${JSON.stringify(withoutCredentials(text).slice(0, 200))}`;
+        const detail = withoutCredentials((error as Error).message).replace(/\.$/, '');
         faults.push(`${name} has a bad value${shown}${detail && `: ${detail}`}. It takes ${type.forms}.`);
         break;
       }

@@ -35,8 +35,7 @@ function proxy(name: string, meaning: string) {
 
 // prettier-ignore
 const storage = {
-  databaseUrl: { name: 'DATABASE_URL', secret: true, unset: 'embedded',
-    type: value.matching('a URL such as postgres://user:password@host:5432/database', /^postgres(ql)?:\/\/\S*$/),
+  databaseUrl: { name: 'DATABASE_URL', type: value.postgresUrl, secret: true, unset: 'embedded',
     meaning: 'Postgres 14 or later.' },
   databasePoolSize: { name: 'HOOKLANE_DATABASE_POOL_SIZE', type: value.integer(1, 1000), default: '10',
     meaning: 'Connections that each process keeps for its queries.' },

@@ -110,6 +110,16 @@ export const proxyUrl: ValueType<string> = {
   parse: (value) => httpUrl.parse(value.includes('://') ? value : `http://${value}`),
 };
 
+export const postgresUrl: ValueType<string> = {
+  forms: 'a URL such as postgres://user:password@host:5432/database',
+  parse(value) {
+    if (!/^postgres(ql)?:\/\/\S*$/.test(value)) refuse();
+    // The URL of a Unix socket has a user and no host.
+    const readable = URL.canParse(value.replace('@/', '@socket/')) && !value.includes('#');
+    return readable ? value : refuse('check its port, and percent-encode any # / or ? in its password');
+  },
+};
+
 export const encryptionKey: ValueType<Buffer> = {
   forms: '32 bytes in base64 (make one with: openssl rand -base64 32)',
   parse: (value) => (/^[\w+/-]{43}=?$/.test(value) ? Buffer.from(value, 'base64') : refuse()),

@@ -10,12 +10,14 @@ export default class SummaryReporter {
     const reasons = skipped.flatMap(
       (test) => test.ancestorTitles.find((title) => title.includes('(needs ')) ?? (inCi ? test.fullName : []),
     );
-    for (const reason of new Set(reasons)) console.log(`Skipped: ${reason}`);
+    const lines = [...new Set(reasons)].map((reason) => `Skipped: ${reason}`);
     if (inCi && skipped.length > 0) this.#error = new Error('CI may skip no test.');
 
     const failed = results.numFailedTests + results.numRuntimeErrorTestSuites + (inCi ? skipped.length : 0);
     const rest = !inCi && skipped.length > 0 ? `, ${skipped.length} skipped` : '';
-    console.log(`${results.numPassedTests} passed, ${failed} failed${rest}`);
+    lines.push(`${results.numPassedTests} passed, ${failed} failed${rest}`);
+    // Jest prints its own summary after every other reporter's.
+    setImmediate(() => console.log(lines.join('\n')));
   }
 
   getLastError() {
