@@ -7,7 +7,8 @@ const root = join(import.meta.dirname, '..');
 
 function run(command, args) {
   const shell = command === 'npm' && process.platform === 'win32';
-  const { status } = spawnSync(command, args, { cwd: root, stdio: 'inherit', shell });
+  // Standard output belongs to `npm pack`, which may be the caller.
+  const { status } = spawnSync(command, args, { cwd: root, stdio: ['ignore', 2, 2], shell });
   if (status !== 0) process.exit(status ?? 1);
 }
 
@@ -24,6 +25,6 @@ const isComplete = Object.entries(packagesIn('package-lock.json')).every(
 
 if (!isComplete) {
   console.error('Installing dependencies...');
-  run('npm', ['ci', '--include=dev', '--no-audit']);
+  run('npm', ['ci', '--include=dev', '--ignore-scripts', '--no-audit']);
 }
 run(process.execPath, ['scripts/build.js', '--if-changed']);

@@ -1,5 +1,7 @@
 export { freePort, signalIfAlive } from '@hooklane/cli/postgres';
 export * from './certificates.ts';
+export * from './clean-up.ts';
+export * from './deliver-event.ts';
 export * from './hooklane.ts';
 export * from './jest/describe-with.ts';
 export * from './locate.ts';

@@ -27,8 +27,8 @@ async function start(dev: boolean): Promise<void> {
     ...workers(settings.workerProcesses, context.env.HOOKLANE_WORKER_PORT ? settings.workerPort : 0),
   ];
   await withDatabase(context, 'own', (env) =>
-    supervise(children, { ...context, env }, shutdown, ([url, ...workerUrls]) => {
-      if (dev) console.log(welcome(url!, settings));
+    supervise(children, { ...context, env }, shutdown, async ([url, ...workerUrls]) => {
+      if (dev) console.log(await welcome(url!, settings));
       else logger.info('Hooklane is ready', { url, workers: workerUrls });
     }),
   );

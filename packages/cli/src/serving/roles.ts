@@ -1,3 +1,4 @@
+import { LIMITS } from '@hooklane/core';
 import { whenAborted, type Logger, type Settings } from '@hooklane/runtime';
 import type { Context } from '../context.ts';
 
@@ -22,9 +23,12 @@ export const ROLES: Record<RoleName, Role> = {
   },
 };
 
-/** The longest timeout that a webhook may ask for, unless the server's own is longer. */
-const LONGEST_REQUEST_MS = 60_000;
 const STOP_MARGIN_MS = 10_000;
+
+/** How long a role may take to stop: the longest request that it can have in flight, and a margin. */
+function stopTimeoutMs({ requestTimeoutMs }: Settings): number {
+  return Math.max(LIMITS.timeoutSeconds * 1000, requestTimeoutMs) + STOP_MARGIN_MS;
+}
 
 /** Runs one role in this process until `shutdown`. */
 export async function serveRole(
@@ -41,13 +45,10 @@ export async function serveRole(
   onReady?.(service.url);
 
   await whenAborted(shutdown);
-  setTimeout(
-    () => {
-      logger.error(`${title} did not stop in time`);
-      process.exit(1);
-    },
-    Math.max(LONGEST_REQUEST_MS, settings.requestTimeoutMs) + STOP_MARGIN_MS,
-  ).unref();
+  setTimeout(() => {
+    logger.error(`${title} did not stop in time`);
+    process.exit(1);
+  }, stopTimeoutMs(settings)).unref();
   await service.stop();
   logger.info(`${title} has stopped`);
 }

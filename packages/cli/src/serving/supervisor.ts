@@ -61,7 +61,7 @@ export async function supervise(
   children: Child[],
   { env, dev, logger }: Context,
   shutdown: AbortSignal,
-  onReady?: (urls: string[]) => void,
+  onReady?: (urls: string[]) => Promise<void>,
 ): Promise<void> {
   const urls: string[] = [];
   setMaxListeners(children.length + 1, shutdown);
@@ -80,7 +80,7 @@ export async function supervise(
     const failed = starts.find((start) => start.status === 'rejected');
     if (shutdown.aborted) return;
     if (failed) throw failed.reason;
-    onReady?.(urls);
+    await onReady?.(urls);
     await whenAborted(shutdown);
   } finally {
     await Promise.all(starts.map(async (start) => start.status === 'fulfilled' && start.value.stop()));

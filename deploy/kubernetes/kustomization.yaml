@@ -1,0 +1,18 @@
+# Needs a Secret named "hooklane", a Postgres and a Redis: see docs/operations.md.
+apiVersion: kustomize.config.k8s.io/v1beta1
+kind: Kustomization
+
+resources:
+  - api.yaml
+  - worker.yaml
+
+images:
+  - name: hooklane
+    newName: registry.example/hooklane
+    newTag: 0.1.0
+
+# Settings that are not secret. A change rolls the pods.
+configMapGenerator:
+  - name: hooklane
+    literals:
+      - HOOKLANE_LOG_LEVEL=info
