@@ -39,14 +39,15 @@ export function transcribe(
   if (signature !== undefined) headers[signatureName] = webhook.secret ? signature : MASK;
   if (request.oauth2) headers.authorization = MASK;
   const url = redactor.url(request.url.href);
-  const body = request.text && redactor.known(redactor.named(request.text));
+  // The whole body is searched for names, since a receiver may echo a secret from beyond the part that is kept.
+  const body = request.text && redactor.named(request.text);
   const cut = body !== undefined && body.length > longestBody;
 
   const recorded: RecordedRequest = {
     method: request.method,
     url: request.url.origin + redactor.known(url.slice(request.url.origin.length)),
     headers: mapValues(headers, (value) => redactor.known(value)),
-    body: cut ? body.slice(0, longestBody).toWellFormed() : body,
+    body: body && redactor.known(cut ? body.slice(0, longestBody).toWellFormed() : body, cut),
     note: cut ? `Only the start of the body's ${request.body?.length} bytes is shown` : undefined,
   };
   return {

@@ -28,13 +28,16 @@ export const launchpad: Dialect = {
   },
 };
 
+/** Printable ASCII with no backslash. */
+const PLAIN = /^[ -[\]-~]*$/;
+
 /** As Python's `json.dumps` writes it: a space after each comma and colon, and ASCII only. */
 function pythonStyle(json: JsonText): string {
   let text = '';
   for (const token of tokens(json)) {
     if (token === ',' || token === ':') text += `${token} `;
-    else if (token[0] === '"') text += JSON.stringify(JSON.parse(token)).replace(/[^ -~]/g, unicodeEscape);
-    else text += token;
+    else if (PLAIN.test(token)) text += token;
+    else text += JSON.stringify(JSON.parse(token)).replace(/[^ -~]/g, unicodeEscape);
   }
   return text;
 }

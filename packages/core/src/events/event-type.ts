@@ -4,9 +4,9 @@ import { Ajv2019 } from 'ajv/dist/2019.js';
 import { Ajv2020 } from 'ajv/dist/2020.js';
 import formats from 'ajv-formats';
 import { messageOf } from '../errors.ts';
-import { conforms, Faults, isObject, report, Strict, withoutNulls } from '../input/index.ts';
+import { conforms, Faults, isObject, type Members, report, Strict, withoutNulls } from '../input/index.ts';
 import { type JsonText, valueAt } from '../json/index.ts';
-import { compileRegex } from '../matching/patterns.ts';
+import { compileSchemaPattern } from '../matching/patterns.ts';
 import { EventName } from './event.ts';
 
 /** An entry of the catalogue. */
@@ -44,16 +44,25 @@ const OPTIONS: Options = {
   ownProperties: true,
   // A schema's patterns are a user's patterns, so they too run in linear time.
   code: {
-    regExp: Object.assign((source: string) => ({ test: compileRegex(source), toString: () => source }), {
+    regExp: Object.assign((source: string) => ({ test: compileSchemaPattern(source), toString: () => source }), {
       code: 're2js',
     }),
   },
 };
 
+/** Ajv knows each draft by one exact URL, while people write it with and without `https` and `#`. */
+function takeDraft(schema: Members): typeof Ajv {
+  const draft = String(schema.$schema ?? '2020-12');
+  delete schema.$schema;
+  if (/draft-0[67]/.test(draft)) return Ajv;
+  if (draft.includes('2019-09')) return Ajv2019;
+  if (draft.includes('2020-12')) return Ajv2020;
+  throw new Error('its $schema must name draft-06, draft-07, 2019-09 or 2020-12');
+}
+
 export function compilePayloadCheck(schemaText: JsonText): PayloadCheck {
   const schema = JSON.parse(schemaText) as AnySchema;
-  const draft = String(isObject(schema) && schema.$schema);
-  const Validator = draft.includes('draft-07') ? Ajv : draft.includes('2019-09') ? Ajv2019 : Ajv2020;
+  const Validator = isObject(schema) ? takeDraft(schema) : Ajv2020;
   const validate = formats.default(new Validator(OPTIONS)).compile(schema);
   if ('$async' in validate) throw new Error('$async is not supported');
   return (payload, faults, field) => {

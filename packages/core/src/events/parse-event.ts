@@ -32,7 +32,7 @@ export function parseBatch(json: JsonText): NewEvent[] {
     const place = `events.${events.length}`;
     const own = new Faults();
     events.push(readEvent(element, own, place));
-    faults.addAll(own.errors, (field) => (field === 'body' ? place : `${place}.${field}`));
+    faults.addAll(own.errors, (field) => (kindOf(element) === 'object' ? `${place}.${field}` : place));
   }
   faults.throwIfAny();
   return events;

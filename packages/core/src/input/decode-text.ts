@@ -19,7 +19,7 @@ const STRICT_DECODERS = new Map(
  * the encoding are an error, never a replacement character.
  */
 export function decodeText(bytes: Uint8Array, charset?: string): string {
-  const encoding = detect(bytes) ?? charset?.toLowerCase().replace(/^utf8$/, 'utf-8') ?? 'utf-8';
+  const encoding = detect(bytes) ?? (charset || 'utf-8').toLowerCase().replace(/^utf8$/, 'utf-8');
   const text = decode(bytes, encoding);
   if (text !== undefined) return text;
   throw new UnreadableError(
@@ -47,7 +47,7 @@ function decode(bytes: Uint8Array, encoding: string): string | undefined {
       return undefined;
     }
   }
-  if (!iconv.encodingExists(encoding) || /^(hex|base64)$/.test(encoding)) {
+  if (!iconv.encodingExists(encoding) || /hex|base\W*64/.test(encoding)) {
     throw new UnreadableError(`The charset ${JSON.stringify(encoding)} is not supported: use UTF-8`);
   }
   const text = iconv.decode(Buffer.from(bytes), encoding);

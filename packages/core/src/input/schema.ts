@@ -19,7 +19,7 @@ const FORMATS: Record<string, { pattern: RegExp; message: string }> = {
     message: 'cannot contain a NUL character or half a surrogate pair',
   },
   'event-name': {
-    pattern: /^[^\p{Cc}\p{Surrogate}\s*]+( [^\p{Cc}\p{Surrogate}\s*]+)*$/u,
+    pattern: /^(?!\s)[^\p{Cc}\p{Surrogate}*]*(?<!\s)$/u,
     message: 'cannot contain *, control characters, or spaces at either end',
   },
   'header-name': { pattern: /^[\w!#$%&'*+.^`|~-]+$/, message: 'is not a valid header name' },
@@ -89,10 +89,11 @@ function fieldOf({ instancePath, params }: ErrorObject, prefix?: string): string
 
 /** Where the Pact Broker has a wording for a fault, this is it. */
 function explain({ keyword, params, message }: ErrorObject): string {
-  const { limit, type, format, allowedValues } = params as {
+  const { limit, type, format, allowedValue, allowedValues } = params as {
     limit: number;
     type: string | string[];
     format: string;
+    allowedValue: unknown;
     allowedValues: unknown[];
   };
   switch (keyword) {
@@ -103,7 +104,9 @@ function explain({ keyword, params, message }: ErrorObject): string {
     case 'type':
       return `must be ${[type].flat().map(withArticle).join(' or ')}`;
     case 'enum':
-      return `must be one of: ${allowedValues.join(', ')}`;
+      return `must be one of: ${allowedValues.map(shown).join(', ')}`;
+    case 'const':
+      return `must be ${shown(allowedValue)}`;
     case 'minLength':
       return limit === 1 ? 'cannot be blank' : `must have at least ${limit} characters`;
     case 'maxLength':
@@ -118,6 +121,10 @@ function explain({ keyword, params, message }: ErrorObject): string {
     default:
       return message ?? 'is not valid';
   }
+}
+
+function shown(value: unknown): string {
+  return typeof value === 'string' ? value : JSON.stringify(value);
 }
 
 function withArticle(type: string): string {

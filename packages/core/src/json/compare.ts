@@ -1,4 +1,4 @@
-import { compareNumber } from 'lossless-json';
+import { compareNumber, splitNumber } from 'lossless-json';
 import { elements, type JsonText, kindOf, members, textOf } from './scan.ts';
 
 /** Orders two JSON numbers exactly, however many digits they have. */
@@ -8,29 +8,25 @@ export function compareNumbers(a: JsonText, b: JsonText): number {
 
 /** Strict equality: the same type and value. Key order and the spelling of a number do not count. */
 export function jsonEquals(a: JsonText, b: JsonText): boolean {
-  if (a === b) return true;
-  const kind = kindOf(a);
-  if (kind !== kindOf(b)) return false;
-  switch (kind) {
-    case 'string':
-      return textOf(a) === textOf(b);
-    case 'number':
-      return compareNumbers(a, b) === 0;
-    case 'array':
-      return sameEntries(new Map([...elements(a)].entries()), new Map([...elements(b)].entries()));
-    case 'object':
-      return sameEntries(new Map(members(a)), new Map(members(b)));
-    default:
-      return false;
-  }
+  return a === b || (kindOf(a) === kindOf(b) && canonical(a) === canonical(b));
 }
 
-function sameEntries<Key>(a: Map<Key, JsonText>, b: Map<Key, JsonText>): boolean {
-  return (
-    a.size === b.size &&
-    [...a].every(([key, value]) => {
-      const other = b.get(key);
-      return other !== undefined && jsonEquals(value, other);
-    })
-  );
+/** One spelling for all the texts that `jsonEquals` takes for equal, so that values can go in a Set. */
+export function canonical(json: JsonText): string {
+  switch (kindOf(json)) {
+    case 'string':
+      return json.includes('\\') ? JSON.stringify(textOf(json)) : json;
+    case 'number': {
+      const { sign, digits, exponent } = splitNumber(json);
+      return `${sign}${digits}e${exponent}`;
+    }
+    case 'array':
+      return `[${Array.from(elements(json), canonical).join()}]`;
+    case 'object': {
+      const pairs = Array.from(new Map(members(json)), ([key, value]) => JSON.stringify(key) + canonical(value));
+      return `{${pairs.sort().join()}}`;
+    }
+    default:
+      return json;
+  }
 }

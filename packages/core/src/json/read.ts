@@ -24,8 +24,10 @@ const CAUSES: Record<string, string> = {
   InvalidCharacter: 'a control character inside a string',
 };
 
-/** Checks that `source` is JSON within the depth limit, and drops the whitespace between its tokens. */
-export function readJson(source: string): JsonText {
+/** Checks that a text is JSON within the depth limit, and drops the whitespace between its tokens. */
+export function readJson(given: string): JsonText {
+  // Text that was decoded elsewhere, as a queued job's is, may still have its byte-order mark.
+  const source = given[0] === '\uFEFF' ? given.slice(1) : given;
   const text = compact(source);
   if (source.length > PARSE_UP_TO) {
     throwFirstFault(source);

@@ -1,6 +1,7 @@
 import type { NewEvent, Party } from '../events/event.ts';
 import { isOperational, namesEvent } from '../events/names.ts';
-import { elements, type JsonText, kindOf, members, textOf, valueAt } from '../json/index.ts';
+import { payloadAt } from '../events/payload.ts';
+import { elements, kindOf, members, textOf } from '../json/index.ts';
 import { compileGlob } from './patterns.ts';
 import { type Rule, ruleMatches } from './rules.ts';
 
@@ -50,7 +51,7 @@ function scopeMismatch(
   if (target !== undefined && target !== event.target) return 'target';
   if (!fitsParty(consumer, event.consumer)) return 'consumer';
   if (!fitsParty(provider, event.provider)) return 'provider';
-  if (gitRefPattern !== undefined && gitRefsOf(event.payload)?.some(compileGlob(gitRefPattern)) === false) {
+  if (gitRefPattern !== undefined && gitRefsOf(event)?.some(compileGlob(gitRefPattern)) === false) {
     return 'gitRefPattern';
   }
   return undefined;
@@ -62,13 +63,13 @@ function fitsParty(scope: PartyScope | undefined, party: Party | undefined): boo
 }
 
 /** The refs of a push, a build or a merge proposal. An event that is about no refs passes any pattern. */
-function gitRefsOf(payload: JsonText): string[] | undefined {
-  const changes = valueAt(payload, ['ref_changes']);
+function gitRefsOf(event: NewEvent): string[] | undefined {
+  const changes = payloadAt(event, ['ref_changes']);
   if (changes && kindOf(changes) === 'object') return Array.from(members(changes), ([ref]) => ref);
-  const listed = valueAt(payload, ['git_refs']);
+  const listed = payloadAt(event, ['git_refs']);
   if (listed && kindOf(listed) === 'array') return Array.from(elements(listed), textOf);
   const targets = ['old', 'new']
-    .map((side) => textOf(valueAt(payload, [side, 'target_git_path'])))
+    .map((side) => textOf(payloadAt(event, [side, 'target_git_path'])))
     .filter(Boolean);
   return targets.length > 0 ? targets : undefined;
 }

@@ -1,4 +1,4 @@
-import { compareNumbers, elements, jsonEquals, type JsonText, kindOf, textOf } from '../json/index.ts';
+import { canonical, compareNumbers, elements, jsonEquals, type JsonText, kindOf, textOf } from '../json/index.ts';
 import { compileRulePattern, patternFault } from './patterns.ts';
 
 interface Operator {
@@ -19,9 +19,6 @@ function stringsOf(actual: JsonText | undefined): string[] {
     .filter((item) => kindOf(item) === 'string')
     .map(textOf);
 }
-
-const includes = (items: JsonText[], value: JsonText): boolean =>
-  items.some((item) => jsonEquals(item, value));
 
 function needs(description: string, ...kinds: string[]): Operator['check'] {
   return (expected) => {
@@ -54,8 +51,8 @@ function ordering(accepts: (order: number) => boolean): Operator {
 function listOperator(quantifier: 'every' | 'some'): Operator {
   return {
     holds(actual, expected) {
-      const items = itemsOf(actual);
-      return [...elements(expected)][quantifier]((value) => includes(items, value));
+      const items = new Set(itemsOf(actual).map(canonical));
+      return itemsOf(expected)[quantifier]((value) => items.has(canonical(value)));
     },
     check: needsList,
   };
@@ -67,13 +64,15 @@ const is: Operator = {
 };
 
 const isany: Operator = {
-  holds: (actual, expected) => actual !== undefined && includes([...elements(expected)], actual),
+  holds: (actual, expected) => actual !== undefined && itemsOf(expected).map(canonical).includes(canonical(actual)),
   check: needsList,
 };
 
 const contains: Operator = {
-  holds: (actual, expected) =>
-    stringsOf(actual).some((text) => text.toLowerCase().includes(textOf(expected).toLowerCase())),
+  holds(actual, expected) {
+    const sought = textOf(expected).toLowerCase();
+    return stringsOf(actual).some((text) => text.toLowerCase().includes(sought));
+  },
   check: needsText,
 };
 

@@ -23,8 +23,15 @@ export function compileRegex(source: string): Matcher {
 
 /** A rule's pattern: bare, or between slashes with flags as Herald writes it. */
 export function compileRulePattern(pattern: string): Matcher {
-  const [, source, flags] = /^\/(.*)\/([ims]*)$/s.exec(pattern) ?? [];
+  const [, source, given] = /^\/(.*)\/([imsu]*)$/s.exec(pattern) ?? [];
+  // RE2 always reads Unicode.
+  const flags = given?.replaceAll('u', '');
   return compileRegex(source === undefined ? pattern : flags ? `(?${flags})${source}` : source);
+}
+
+/** A JSON Schema's pattern, which is written in JavaScript's syntax. */
+export function compileSchemaPattern(pattern: string): Matcher {
+  return compileRegex(RE2JS.translateRegExp(pattern));
 }
 
 /** A shell glob over a whole text, in which `*` crosses slashes. */

@@ -1,4 +1,5 @@
 import type { NewEvent } from '../events/event.ts';
+import { payloadAt } from '../events/payload.ts';
 import { type JsonText, toJson, valueAt } from '../json/index.ts';
 import { type OperatorName, OPERATORS } from './operators.ts';
 
@@ -32,7 +33,7 @@ export function conditionHolds({ field, operator, value }: Condition, event: New
 
 function fieldValue(event: NewEvent, field: string): JsonText | undefined {
   const [root, ...path] = field.split('.');
-  if (root === 'payload') return valueAt(event.payload, path);
+  if (root === 'payload') return payloadAt(event, path);
   const value = event[root as 'name' | 'target' | 'consumer' | 'provider'];
   return value === undefined ? undefined : valueAt(toJson(value), path);
 }

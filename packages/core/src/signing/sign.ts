@@ -25,7 +25,8 @@ export function signatureHeaders(
   const { secret } = webhook;
   if (!secret) return {};
   const scheme = hmacSchemeOf(webhook);
-  if (scheme) return body ? { [scheme.header.toLowerCase()]: hmacSignature(scheme, secret.value, body) } : {};
+  const signed = body ?? Buffer.alloc(0);
+  if (scheme) return { [scheme.header.toLowerCase()]: hmacSignature(scheme, secret.value, signed) };
   const previous = secret.previous && secret.previous.until > now ? [secret.previous.value] : [];
-  return standardHeaders([secret.value, ...previous], deliveryUuid, now, body ?? Buffer.alloc(0));
+  return standardHeaders([secret.value, ...previous], deliveryUuid, now, signed);
 }

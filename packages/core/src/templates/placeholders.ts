@@ -1,5 +1,6 @@
 import type { StoredEvent } from '../events/event.ts';
-import { type JsonText, textOf, toJson, valueAt } from '../json/index.ts';
+import { payloadAt } from '../events/payload.ts';
+import { type JsonText, textOf, toJson } from '../json/index.ts';
 import { formatBytes, LIMITS } from '../limits.ts';
 import { PACT_VARIABLES, pactVariable } from '../pact/variables.ts';
 
@@ -27,7 +28,7 @@ const NAMESPACES: Record<string, Namespace> = {
     knows: (name) => EVENT_FIELDS.has(name) || /^payload(\.[^.]+)*$/.test(name),
     value(event, name) {
       const field = EVENT_FIELDS.get(name);
-      return field ? toJson(field(event)) : valueAt(event.payload, name.split('.').slice(1));
+      return field ? toJson(field(event)) : payloadAt(event, name.split('.').slice(1));
     },
   },
   pactbroker: {

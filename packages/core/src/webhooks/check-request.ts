@@ -37,10 +37,7 @@ export function checkRequest(definition: WebhookDefinition, whitelists: Whitelis
     faults.add(`request.params.${name}`, placeholderFault([value].flat().join(' ')));
   }
   for (const [name, value] of Object.entries(headers ?? {})) {
-    const valueFault = /[^\t\P{Cc}]/u.test(value)
-      ? 'cannot contain line breaks or control characters'
-      : placeholderFault(value);
-    faults.add(`request.headers.${name}`, headerNameFault(name) ?? valueFault);
+    faults.add(`request.headers.${name}`, headerNameFault(name) ?? headerValueFault(name, value));
   }
   if (definition.signature?.header)
     faults.add('signature.header', headerNameFault(definition.signature.header));
@@ -76,6 +73,14 @@ function headerNameFault(name: string): string | undefined {
   return FRAMING_HEADERS.includes(name.toLowerCase())
     ? 'cannot be set, because it controls how the request is framed'
     : undefined;
+}
+
+function headerValueFault(name: string, value: string): string | undefined {
+  if (/[^\t\P{Cc}]/u.test(value)) return 'cannot contain line breaks or control characters';
+  if (name.toLowerCase() === 'content-type' && hasPlaceholder(value)) {
+    return 'cannot have a template parameter, because it decides how values in the body are escaped';
+  }
+  return placeholderFault(value);
 }
 
 function bodyFault(definition: WebhookDefinition): string | undefined {

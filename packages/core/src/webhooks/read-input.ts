@@ -1,4 +1,5 @@
 import { conforms, Faults, isObject, type Members, withoutNulls } from '../input/index.ts';
+import { mapValues } from '../records.ts';
 import { type WebhookInput, WebhookSchema } from './schema.ts';
 
 /** What a GET adds to a definition, so that its answer can be PUT back. */
@@ -14,7 +15,7 @@ export function readInput(given: Members, faults: Faults): { input: SoundInput; 
   const input: Members = Object.fromEntries(
     Object.entries(given)
       .filter(([key, value]) => known(key) && !isUnset(key, value))
-      .map(([key, value]) => [key, withoutNulls(value)]),
+      .map(([key, value]) => [key, withoutAnyNulls(value)]),
   );
 
   const found = new Faults();
@@ -41,6 +42,12 @@ export function readInput(given: Members, faults: Faults): { input: SoundInput; 
     input: { ...sound(input, WebhookSchema.properties), request },
     unknown: Object.keys(given).filter((key) => !known(key) && !READ_ONLY.includes(key)),
   };
+}
+
+/** A null in a body or in a condition's value is not lost, since those are read from the text. */
+function withoutAnyNulls(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(withoutAnyNulls);
+  return isObject(value) ? mapValues(withoutNulls(value), withoutAnyNulls) : value;
 }
 
 function isUnset(key: string, value: unknown): boolean {

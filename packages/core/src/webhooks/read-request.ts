@@ -7,14 +7,13 @@ import type { RequestTemplate } from './webhook.ts';
 export function readRequest({ request }: SoundInput, json: JsonText, faults: Faults): RequestTemplate {
   const textAt = (name: 'params' | 'headers' | 'body'): JsonText | undefined =>
     request[name] === undefined ? undefined : valueAt(json, ['request', name]);
-  const params = Array.from(
-    new Map(members(textAt('params'))),
+  const entriesOf = (name: 'params' | 'headers'): [string, JsonText][] =>
+    [...new Map(members(textAt(name)))].filter(([, value]) => value !== 'null');
+  const params = entriesOf('params').map(
     ([name, value]) =>
       [name, kindOf(value) === 'array' ? Array.from(elements(value), textOf) : textOf(value)] as const,
   );
-  const headers = Array.from(
-    new Map(members(textAt('headers'))),
-    ([name, value]) => [name.trim(), textOf(value).trim()] as const,
+  const headers = entriesOf('headers').map(    ([name, value]) => [name.trim(), textOf(value).trim()] as const,
   );
   if (new Set(headers.map(([name]) => name.toLowerCase())).size < headers.length) {
     faults.add('request.headers', 'cannot name one header twice');
