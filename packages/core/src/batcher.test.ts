@@ -15,7 +15,8 @@ function doubler(options = {}, during = () => {}) {
     },
     ...options,
   });
-  const addAll = (items: number[]) => Promise.all(items.map((item) => add(item).catch((error) => error.message)));
+  const addAll = (items: number[]) =>
+    Promise.all(items.map((item) => add(item).catch((error) => error.message)));
   return { groups, add, addAll };
 }
 

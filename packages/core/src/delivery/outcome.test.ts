@@ -86,7 +86,9 @@ test("Retry-After is capped by a schedule's longest delay", () => {
 });
 
 test('counts the attempts that are left as making them would', () => {
-  expect([0, 1, 2].map((failures) => attemptsRemaining(scheduled, failures, policy.gcWindowMs))).toEqual([3, 2, 1]);
+  expect([0, 1, 2].map((failures) => attemptsRemaining(scheduled, failures, policy.gcWindowMs))).toEqual([
+    3, 2, 1,
+  ]);
   check(
     fc.property(fc.nat(20), fc.nat(600_000), (failures, seconds) => {
       const windowLeftMs = seconds * 1000 + 1;

@@ -8,7 +8,11 @@ const failing = (times: number[], from = healthy) =>
 
 test('enough failures in a row pause a lane for the set time', () => {
   expect(isPaused(failing([1, 2]), 2)).toBe(false);
-  expect([3, 3 * MINUTE + 2, 3 * MINUTE + 3].map((now) => isPaused(failing([1, 2, 3]), now))).toEqual([true, true, false]);
+  expect([3, 3 * MINUTE + 2, 3 * MINUTE + 3].map((now) => isPaused(failing([1, 2, 3]), now))).toEqual([
+    true,
+    true,
+    false,
+  ]);
 });
 
 test('failures more than five minutes old do not count', () => {

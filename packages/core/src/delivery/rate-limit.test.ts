@@ -20,10 +20,14 @@ test('lets a burst through, and the next when the window has passed', () => {
 
 test('no window ever holds more calls than the limit', () => {
   check(
-    fc.property(fc.integer({ min: 1, max: 8 }), fc.array(fc.nat(400), { minLength: 30, maxLength: 60 }), (max, gaps) => {
-      const { times } = run({ max, perSeconds: 1 }, gaps);
-      return times.slice(max).every((time, index) => time - times[index]! >= 1000);
-    }),
+    fc.property(
+      fc.integer({ min: 1, max: 8 }),
+      fc.array(fc.nat(400), { minLength: 30, maxLength: 60 }),
+      (max, gaps) => {
+        const { times } = run({ max, perSeconds: 1 }, gaps);
+        return times.slice(max).every((time, index) => time - times[index]! >= 1000);
+      },
+    ),
   );
 });
 

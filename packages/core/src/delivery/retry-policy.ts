@@ -42,7 +42,9 @@ export function requestedDelay(
 ): number | undefined {
   const value = header?.trim() ?? '';
   // An HTTP date starts with its day's name, and is in GMT even in the old form that does not say so.
-  const date = /^[a-z]{3}/i.test(value) ? Date.parse(value.endsWith('GMT') ? value : `${value} GMT`) : NaN;
+  const date = /^(mon|tue|wed|thu|fri|sat|sun).* \d\d:\d\d:\d\d/i.test(value)
+    ? Date.parse(value.endsWith('GMT') ? value : `${value} GMT`)
+    : NaN;
   const delay = /^\d+$/.test(value) ? Number(value) * 1000 : date - now;
   if (Number.isNaN(delay)) return undefined;
   return Math.min(delay, Math.max(...(policy.retryScheduleMs ?? [policy.retryMaxMs])));

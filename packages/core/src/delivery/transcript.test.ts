@@ -17,9 +17,16 @@ test('no planted secret survives, even when the receiver echoes the request and 
       password: 'planted-4',
     },
   });
-  const request = build(hook, event({ payload: { amount: 5, card: { secret: 'planted-5' }, again: 'planted-5' } }));
+  const request = build(
+    hook,
+    event({ payload: { amount: 5, card: { secret: 'planted-5' }, again: 'planted-5' } }),
+  );
   const echo = `${request.url} ${Object.values(request.headers)} ${JSON.stringify(request.text)} planted-0 planted 2 planted-4`;
-  const transcript = transcribe(hook, request, answer(echo, { 'set-cookie': 'planted-6', 'x-echo': 'planted-3' }));
+  const transcript = transcribe(
+    hook,
+    request,
+    answer(echo, { 'set-cookie': 'planted-6', 'x-echo': 'planted-3' }),
+  );
 
   expect(JSON.stringify(transcript)).not.toMatch(new RegExp(`planted|${btoa('joe:planted-4')}`));
   expect(transcript.request).toMatchObject({
@@ -31,13 +38,19 @@ test('no planted secret survives, even when the receiver echoes the request and 
 
 test('masks a token that the sender added', () => {
   const hook = webhook({ request: { oauth2: { tokenUrl: URL_TEXT, clientId: 'a', clientSecret: 'b' } } });
-  const { request, response } = transcribe(hook, build(hook), { ...answer('bad planted'), credentials: ['planted'] });
+  const { request, response } = transcribe(hook, build(hook), {
+    ...answer('bad planted'),
+    credentials: ['planted'],
+  });
   expect([request.headers.authorization, response!.body]).toEqual([MASK, `bad ${MASK}`]);
 });
 
 test('keeps the start of a long body, and still knows the secrets in the rest', () => {
   const hook = webhook({ request: { body: { a: 'planted-secret', token: 'planted-secret' } } });
   const { request, response } = transcribe(hook, build(hook), answer('planted-secret'), 13);
-  expect(request).toMatchObject({ body: `{"a":"${MASK}`, note: "Only the start of the body's 47 bytes is shown" });
+  expect(request).toMatchObject({
+    body: `{"a":"${MASK}`,
+    note: "Only the start of the body's 47 bytes is shown",
+  });
   expect(response!.body).toBe(MASK);
 });

@@ -24,7 +24,14 @@ test('it is a firehose unless it says which events it wants', () => {
 });
 
 test('takes the empty text that a form leaves in an unused field for unset', () => {
-  const unused = { method: '', username: '', password: '', signatureType: '', signatureKey: '', signatureHeader: '' };
+  const unused = {
+    method: '',
+    username: '',
+    password: '',
+    signatureType: '',
+    signatureKey: '',
+    signatureHeader: '',
+  };
   expect(flat(unused)).toEqual(flat());
 });
 
@@ -34,7 +41,11 @@ test.each([
   [{ headers: { Host: 'x' } }, 'headers.Host', 'cannot be set'],
   [{ payload: [] }, 'payload', 'must be an object'],
   [{ payload: { _cloudcms: 1 } }, 'payload', 'cannot have a _cloudcms member'],
-  [{ headers: { 'content-type': 'text/xml' } }, 'headers', 'must leave the Content-Type as JSON'],
+  [
+    { payload: {}, headers: { 'content-type': 'text/xml' } },
+    'headers',
+    'must leave the Content-Type as JSON',
+  ],
   [{ signatureKey: 'k', signatureType: 'RSA' }, 'signatureType', 'must be one of: HMAC_MD5, HMAC_SHA1'],
   [{ signatureHeader: 'D' }, 'signatureKey', 'is missing'],
   [{ signatureKey: 'k', signatureHeader: 'a b' }, 'signatureHeader', 'is not a valid header name'],
@@ -60,6 +71,8 @@ test('a payload that is not an object goes under its own name', () => {
 test.each(['GET', 'DELETE'])('%s carries the request id and any policy as parameters', (method) => {
   const hook = flat({ method, params: { a: 1 }, payload: { b: 2 } });
   expect(build(hook, policy).body).toBeUndefined();
-  expect(build(hook, policy).url.search).toBe(`?a=1&_requestId=${DELIVERY_UUID}&_policyQName=p%3AafterUpdateNode`);
+  expect(build(hook, policy).url.search).toBe(
+    `?a=1&_requestId=${DELIVERY_UUID}&_policyQName=p%3AafterUpdateNode`,
+  );
   expect(build(hook).url.search).toBe(`?a=1&_requestId=${DELIVERY_UUID}`);
 });

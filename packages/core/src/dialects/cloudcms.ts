@@ -57,7 +57,7 @@ export const cloudcms: Dialect = {
 };
 
 function adopt(json: JsonText, faults: Faults): Adoption | undefined {
-  const given = new Map([...members(json)].filter(([, value]) => value !== 'null'));
+  const given = new Map([...members(json)].filter(([key, value]) => !isUnset(key, value)));
   if (!given.has('url') || given.has('request')) return undefined;
 
   const type = given.get('signatureType');
@@ -68,16 +68,20 @@ function adopt(json: JsonText, faults: Faults): Adoption | undefined {
     given.set('signatureType', toJson(algorithm ?? HMAC.algorithm));
   }
 
+  if (given.has('signatureKey') && given.has('secret')) {
+    faults.add('signatureKey', 'cannot be given together with secret');
+  }
+
   const top = new Map([['dialect', toJson('cloudcms')]]);
   if (!given.has('events') && !given.has('rules')) top.set('firehose', toJson(true));
-  for (const [key, value] of given) {
-    const [outer = key, inner] = FLAT_MEMBERS.get(key)?.split('.') ?? [];
-    const nested = inner === undefined ? value : objectOf([[inner, value]]);
-    const earlier = top.get(outer);
-    top.set(
-      outer,
-      earlier && kindOf(nested) === 'object' ? objectOf([...members(earlier), ...members(nested)]) : nested,
-    );
+  for (const [key, value] of given) if (!FLAT_MEMBERS.has(key)) top.set(key, value);
+  for (const [key, place] of FLAT_MEMBERS) {
+    const value = given.get(key);
+    if (value === undefined) continue;
+    const [outer = place, inner] = place.split('.');
+    const earlier = top.get(outer) ?? objectOf([]);
+    if (inner === undefined) top.set(outer, value);
+    else if (kindOf(earlier) === 'object') top.set(outer, objectOf([...members(earlier), [inner, value]]));
   }
 
   function rename(field: string): string {
@@ -85,4 +89,10 @@ function adopt(json: JsonText, faults: Faults): Adoption | undefined {
     return entry ? entry[0] + field.slice(entry[1].length) : field;
   }
   return { json: objectOf(top), rename };
+}
+
+/** A form leaves empty text in a field that is not used. */
+function isUnset(key: string, value: JsonText): boolean {
+  if (value === '""') return key !== 'url' && FLAT_MEMBERS.has(key);
+  return value === 'null' || (key === 'rules' && value === '[]');
 }

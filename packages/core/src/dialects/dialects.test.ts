@@ -49,13 +49,15 @@ describe('launchpad', () => {
   });
 
   test("writes JSON as Python's json.dumps does", () => {
-    expect(build(hook, event({ payload: '{"é":["\\/ \\u00C9\\u0041 😀\x7f\\n", "a,b:c", {}, []],"1":1.0}' })).text).toBe(
-      '{"\\u00e9": ["/ \\u00c9A \\ud83d\\ude00\\u007f\\n", "a,b:c", {}, []], "1": 1.0}',
-    );
+    expect(
+      build(hook, event({ payload: '{"é":["\\/ \\u00C9\\u0041 😀\x7f\\n", "a,b:c", {}, []],"1":1.0}' })).text,
+    ).toBe('{"\\u00e9": ["/ \\u00c9A \\ud83d\\ude00\\u007f\\n", "a,b:c", {}, []], "1": 1.0}');
   });
 
   test("sends a sub-scope under its parent's name, and no signature without a secret", () => {
-    expect(build(webhook({ dialect: 'launchpad' }), event({ name: 'merge-proposal:0.1::edit' })).headers).toEqual({
+    expect(
+      build(webhook({ dialect: 'launchpad' }), event({ name: 'merge-proposal:0.1::edit' })).headers,
+    ).toEqual({
       accept: '*/*',
       'user-agent': expect.stringMatching(/^launchpad\.net-Webhooks\//),
       'content-type': 'application/json',
@@ -71,7 +73,11 @@ describe('phabricator', () => {
 
   test('gives the known signature of the known 250 bytes', () => {
     const sent = event({ payload: { object: { type: 'TASK', phid: 'PHID-TASK-a' } } });
-    const { body, headers } = build(hook, { ...sent, createdAt: new Date(12_345_678) }, { triggers: ['PHID-HRUL-b'] });
+    const { body, headers } = build(
+      hook,
+      { ...sent, createdAt: new Date(12_345_678) },
+      { triggers: ['PHID-HRUL-b'] },
+    );
     expect(body).toHaveLength(250);
     expect(headers['x-phabricator-webhook-signature']).toBe(
       '5cf91cc783839a9470e75e64b8a00bc6e4dc46a8ad39217b53f10d68e567929d',
@@ -109,7 +115,10 @@ describe('for any payload', () => {
   const KEY = Buffer.alloc(32, 'k');
   const hmac = (algorithm: string, body: Buffer) => createHmac(algorithm, 'clé').update(body).digest('hex');
   const standard = (body: Buffer) =>
-    `v1,${createHmac('sha256', KEY).update(`${DELIVERY_UUID}.${NOW / 1000}.`).update(body).digest('base64')}`;
+    `v1,${createHmac('sha256', KEY)
+      .update(`${DELIVERY_UUID}.${NOW / 1000}.`)
+      .update(body)
+      .digest('base64')}`;
   const whsec = { secret: `whsec_${KEY.toString('base64')}` };
 
   test.each([
@@ -118,18 +127,22 @@ describe('for any payload', () => {
     ['launchpad', {}, 'object.v', 'x-hub-signature', (body) => `sha1=${hmac('sha1', body)}`],
     ['phabricator', {}, 'object.v', 'x-phabricator-webhook-signature', (body) => hmac('sha256', body)],
     ['cloudcms', {}, '_cloudcms.object.v', 'x-cloudcms-signature', (body) => hmac('md5', body)],
-  ])("%s's body has the same content, and its signature covers the bytes", (dialect, given, path, header, sign) => {
-    const hook = webhook({ dialect, secret: 'clé', ...given });
-    const normal = (text: string) => text.replace(/"(\\.|[^"\\])*"/gs, (literal) => JSON.stringify(JSON.parse(literal)));
-    check(
-      fc.property(anyJson, (value) => {
-        const { body, headers } = build(hook, event({ payload: `{"object":{"v":${value}}}` }));
-        const received = valueAt(event({ payload: `${body}` }).payload, path.split('.'))!;
-        expect(jsonEquals(received, value)).toBe(true);
-        // With its strings spelt one way, it is the same text: order, repeats and digits.
-        expect(normal(received)).toBe(normal(value));
-        expect(headers[header]).toBe(sign(body!));
-      }),
-    );
-  });
+  ])(
+    "%s's body has the same content, and its signature covers the bytes",
+    (dialect, given, path, header, sign) => {
+      const hook = webhook({ dialect, secret: 'clé', ...given });
+      const normal = (text: string) =>
+        text.replace(/"(\\.|[^"\\])*"/gs, (literal) => JSON.stringify(JSON.parse(literal)));
+      check(
+        fc.property(anyJson, (value) => {
+          const { body, headers } = build(hook, event({ payload: `{"object":{"v":${value}}}` }));
+          const received = valueAt(event({ payload: `${body}` }).payload, path.split('.'))!;
+          expect(jsonEquals(received, value)).toBe(true);
+          // With its strings spelt one way, it is the same text: order, repeats and digits.
+          expect(normal(received)).toBe(normal(value));
+          expect(headers[header]).toBe(sign(body!));
+        }),
+      );
+    },
+  );
 });

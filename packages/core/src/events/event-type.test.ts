@@ -11,7 +11,8 @@ function payloadFaults(schema: unknown, payload: unknown) {
 const builtIn = (name: string) => BUILT_IN_EVENT_TYPES.find((type) => type.name === name)!;
 
 test('keeps the example as written, and takes back what a GET adds', () => {
-  const given = '{"name":"a","builtIn":false,"_links":{},"description":"Paid","example":{"n":1.50},"schema":null}';
+  const given =
+    '{"name":"a","builtIn":false,"_links":{},"description":"Paid","example":{"n":1.50},"schema":null}';
   expect(parseEventType('a', json(given))).toEqual({ name: 'a', description: 'Paid', example: '{"n":1.50}' });
 });
 
@@ -28,7 +29,9 @@ test.each([
   ['a', { schema: { required: ['n'] }, example: {} }, 'example.n', 'is missing'],
   ['a', { schema: { $ref: '#' }, example: 1 }, 'example', 'cannot be checked against its schema'],
 ])('refuses the type %s as %j', (name, given, field, message) => {
-  expect(faultsOf(() => parseEventType(name, json(given)))).toEqual({ [field]: [expect.stringContaining(message)] });
+  expect(faultsOf(() => parseEventType(name, json(given)))).toEqual({
+    [field]: [expect.stringContaining(message)],
+  });
 });
 
 test('names every field of a payload that breaks its schema', () => {
@@ -57,13 +60,18 @@ test.each([
   ['https://json-schema.org/draft/2020-12/schema', 'prefixItems'],
   [undefined, 'prefixItems'],
 ])('follows the draft %s', ($schema, keyword) => {
-  expect(payloadFaults({ $schema, [keyword]: [{ type: 'string' }] }, [1])).toEqual({ 'payload.0': ['must be a string'] });
+  expect(payloadFaults({ $schema, [keyword]: [{ type: 'string' }] }, [1])).toEqual({
+    'payload.0': ['must be a string'],
+  });
 });
 
 test("runs each of a schema's patterns, written in JavaScript's syntax, without backtracking", () => {
   const schema = { properties: { a: { pattern: '^(a+)+$' }, b: { pattern: '^\\u00e9$' } } };
   expect(payloadFaults(schema, { a: 'aa', b: 'é' })).toEqual({});
-  expect(Object.keys(payloadFaults(schema, { a: `${'a'.repeat(5000)}!`, b: 'e' }))).toEqual(['payload.a', 'payload.b']);
+  expect(Object.keys(payloadFaults(schema, { a: `${'a'.repeat(5000)}!`, b: 'e' }))).toEqual([
+    'payload.a',
+    'payload.b',
+  ]);
 });
 
 test.each(['bzr:push:0.1', 'git:push:0.1', 'merge-proposal:0.1', 'ping', 'snap:build:0.1'])(
@@ -83,5 +91,7 @@ test("the shipped schemas hold a payload to Launchpad's keys and values", () => 
   ]);
   expect(changed('snap:build:0.1', { status: 'Done' })).toEqual(['payload.status']);
   expect(changed('bzr:push:0.1', { old: undefined })).toEqual(['payload.old']);
-  expect(changed('merge-proposal:0.1', { new: { queue_status: 'Open' } })).toEqual(['payload.new.queue_status']);
+  expect(changed('merge-proposal:0.1', { new: { queue_status: 'Open' } })).toEqual([
+    'payload.new.queue_status',
+  ]);
 });

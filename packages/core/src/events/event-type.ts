@@ -44,9 +44,12 @@ const OPTIONS: Options = {
   ownProperties: true,
   // A schema's patterns are a user's patterns, so they too run in linear time.
   code: {
-    regExp: Object.assign((source: string) => ({ test: compileSchemaPattern(source), toString: () => source }), {
-      code: 're2js',
-    }),
+    regExp: Object.assign(
+      (source: string) => ({ test: compileSchemaPattern(source), toString: () => source }),
+      {
+        code: 're2js',
+      },
+    ),
   },
 };
 

@@ -22,12 +22,17 @@ test('reads every member', () => {
   expect(read({ ...given, payload: [1] })).toEqual({ ...given, payload: '[1]' });
 });
 
-test.each(['{"2":1,"1":12345678901234567890.10}', 'null', '"\\u0000"', '0'])('keeps the payload %s', (payload) => {
-  expect(read(`{"payload": ${payload}, "name": "a"}`).payload).toBe(payload);
-});
+test.each(['{"2":1,"1":12345678901234567890.10}', 'null', '"\\u0000"', '0'])(
+  'keeps the payload %s',
+  (payload) => {
+    expect(read(`{"payload": ${payload}, "name": "a"}`).payload).toBe(payload);
+  },
+);
 
 test('takes a null for an unset member, and a numeric id for its digits', () => {
-  expect(read('{"id":9007199254740993,"name":"a","target":null,"consumer":{"name":"Foo","tags":null}}')).toEqual({
+  expect(
+    read('{"id":9007199254740993,"name":"a","target":null,"consumer":{"name":"Foo","tags":null}}'),
+  ).toEqual({
     id: '9007199254740993',
     name: 'a',
     consumer: { name: 'Foo' },
@@ -58,13 +63,20 @@ test.each([
 });
 
 test('reports every fault at once', () => {
-  expect(Object.keys(faultsOf(() => read({ id: [], extra: 1, secure: 0 }))).sort()).toEqual(['extra', 'id', 'name', 'secure']);
+  expect(Object.keys(faultsOf(() => read({ id: [], extra: 1, secure: 0 }))).sort()).toEqual([
+    'extra',
+    'id',
+    'name',
+    'secure',
+  ]);
 });
 
 test('counts the size limit in bytes', () => {
   const sized = (char: string, count: number) => ({ name: 'a', payload: char.repeat(count) });
   expect(read(sized('a', LIMITS.eventBytes - 25)).name).toBe('a');
-  expect(() => read(sized('a', LIMITS.eventBytes - 24))).toThrow('The event is larger than the limit of 1 MiB');
+  expect(() => read(sized('a', LIMITS.eventBytes - 24))).toThrow(
+    'The event is larger than the limit of 1 MiB',
+  );
   expect(() => read(sized('é', LIMITS.eventBytes / 2))).toThrow('1 MiB');
 });
 
@@ -77,7 +89,9 @@ describe('a batch', () => {
   });
 
   test('files each fault under its event', () => {
-    expect(faultsOf(() => batch({ events: [{ name: 'a' }, {}, 3, { name: 'a', body: 1 }], more: 1 }))).toEqual({
+    expect(
+      faultsOf(() => batch({ events: [{ name: 'a' }, {}, 3, { name: 'a', body: 1 }], more: 1 })),
+    ).toEqual({
       more: ['is not a known member'],
       'events.1.name': ['is missing'],
       'events.2': ['must be an object'],
@@ -99,7 +113,9 @@ describe('a batch', () => {
 test('an Idempotency-Key becomes the id, unless it is unusable or contradicts one', () => {
   expect(withIdempotencyKey(read({ name: 'a' }), 'k').id).toBe('k');
   expect(withIdempotencyKey(read({ name: 'a', id: 'k' }), 'k').id).toBe('k');
-  expect(() => withIdempotencyKey(read({ name: 'a', id: 'j' }), 'k')).toThrow('id differs from the Idempotency-Key');
+  expect(() => withIdempotencyKey(read({ name: 'a', id: 'j' }), 'k')).toThrow(
+    'id differs from the Idempotency-Key',
+  );
   expect(() => withIdempotencyKey(read({ name: 'a' }), '')).toThrow('Idempotency-Key cannot be blank');
 });
 

@@ -28,7 +28,8 @@ function enter(place: Place | undefined, step: string): Place | undefined {
 }
 
 function childOf(place: Place, step: string): JsonText | undefined {
-  place.children ??= kindOf(place.json) === 'array' ? [...elements(place.json)] : new Map(members(place.json));
+  place.children ??=
+    kindOf(place.json) === 'array' ? [...elements(place.json)] : new Map(members(place.json));
   if (!Array.isArray(place.children)) return place.children.get(step);
   return /^(0|[1-9]\d*)$/.test(step) ? place.children[Number(step)] : undefined;
 }

@@ -23,7 +23,10 @@ export function canonical(json: JsonText): string {
     case 'array':
       return `[${Array.from(elements(json), canonical).join()}]`;
     case 'object': {
-      const pairs = Array.from(new Map(members(json)), ([key, value]) => JSON.stringify(key) + canonical(value));
+      const pairs = Array.from(
+        new Map(members(json)),
+        ([key, value]) => JSON.stringify(key) + canonical(value),
+      );
       return `{${pairs.sort().join()}}`;
     }
     default:

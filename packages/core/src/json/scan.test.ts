@@ -44,7 +44,12 @@ test('members and elements take any value apart as JSON.parse does', () => {
 });
 
 test('a value as text is the characters of a string, nothing for null, and otherwise its JSON', () => {
-  expect(['"a\\n"', 'null', '1.50', '[1]'].map((text) => textOf(json(text)))).toEqual(['a\n', '', '1.50', '[1]']);
+  expect(['"a\\n"', 'null', '1.50', '[1]'].map((text) => textOf(json(text)))).toEqual([
+    'a\n',
+    '',
+    '1.50',
+    '[1]',
+  ]);
 });
 
 test('toJson copies raw text, writes dates and leaves out what is undefined', () => {

@@ -58,7 +58,9 @@ test.each([
   [{ events: ['hooklane.*'] }, true],
   [{ events: ['hooklane.webhook.paused'], firehose: true }, true],
 ])("%j gets Hooklane's own events: %s", (given, expected) => {
-  expect(matchEvent(subscription(given), { ...event(), name: 'hooklane.webhook.paused' }).fires).toBe(expected);
+  expect(matchEvent(subscription(given), { ...event(), name: 'hooklane.webhook.paused' }).fires).toBe(
+    expected,
+  );
 });
 
 describe('gitRefPattern', () => {
@@ -113,7 +115,10 @@ test.each([
   [{ provider: { label: 'pay' } }, 'It only gets events whose provider is labelled "pay".'],
   [{ gitRefPattern: 'main' }, `None of the event's git refs matches "main".`],
   [{ events: ['other'] }, 'None of its events names "invoice.paid".'],
-  [{ rules: [{ conditions: [over(1), over(9)] }] }, 'None of its rules matches: rule 1 fails on payload.amount gt 9.'],
+  [
+    { rules: [{ conditions: [over(1), over(9)] }] },
+    'None of its rules matches: rule 1 fails on payload.amount gt 9.',
+  ],
 ])('explains the verdict on %j', (given, sentence) => {
   const [wanted, sent] = [subscription(given), event({ payload: { amount: 5, git_refs: [] } })];
   expect(explainMatch(wanted, sent, matchEvent(wanted, sent))).toBe(sentence);
@@ -147,8 +152,12 @@ describe('route keys', () => {
     expect(fired).toBeGreaterThan(500);
   });
 
-  test.each([{ target: 'other' }, { events: ['order.*'] }, { events: ['invoice.sent'] }, { consumer: { name: 'Foo' } }])(
-    'pass over a webhook for %j',
-    (given) => expect(shared(subscription(given), event({ target: 'acme' }))).toBe(false),
+  test.each([
+    { target: 'other' },
+    { events: ['order.*'] },
+    { events: ['invoice.sent'] },
+    { consumer: { name: 'Foo' } },
+  ])('pass over a webhook for %j', (given) =>
+    expect(shared(subscription(given), event({ target: 'acme' }))).toBe(false),
   );
 });

@@ -8,7 +8,8 @@ const ruled = (operator: string, value?: string, field = 'payload.v') =>
   );
 
 const holds = (actual: string | undefined, operator: string, value?: string) =>
-  matchEvent(ruled(operator, value).subscription, event({ payload: actual ? `{"v":${actual}}` : '{}' })).fires;
+  matchEvent(ruled(operator, value).subscription, event({ payload: actual ? `{"v":${actual}}` : '{}' }))
+    .fires;
 
 const CASES: [string | undefined, string, string | undefined, boolean][] = [
   ['1.0', 'is', '1', true],
@@ -98,11 +99,15 @@ test.each([
 });
 
 // A backtracking engine would need longer than the age of the universe for these.
-test.each(['^(a+)+$', '^(a|aa)*$', '(.*a){20}$'])('finishes the pattern %s on a text that nearly fits', (pattern) => {
-  expect(holds(`"${'a'.repeat(20_000)}!"`, 'regexp', JSON.stringify(pattern))).toBe(false);
-});
+test.each(['^(a+)+$', '^(a|aa)*$', '(.*a){20}$'])(
+  'finishes the pattern %s on a text that nearly fits',
+  (pattern) => {
+    expect(holds(`"${'a'.repeat(20_000)}!"`, 'regexp', JSON.stringify(pattern))).toBe(false);
+  },
+);
 
 test('compares two long lists without trying every pair', () => {
-  const range = (from: number, length: number) => JSON.stringify(Array.from({ length }, (_, at) => from + at));
+  const range = (from: number, length: number) =>
+    JSON.stringify(Array.from({ length }, (_, at) => from + at));
   expect(holds(range(0, 50_000), 'none', range(50_000, 20_000))).toBe(true);
 });

@@ -1,4 +1,12 @@
-import { canonical, compareNumbers, elements, jsonEquals, type JsonText, kindOf, textOf } from '../json/index.ts';
+import {
+  canonical,
+  compareNumbers,
+  elements,
+  jsonEquals,
+  type JsonText,
+  kindOf,
+  textOf,
+} from '../json/index.ts';
 import { compileRulePattern, patternFault } from './patterns.ts';
 
 interface Operator {
@@ -64,7 +72,8 @@ const is: Operator = {
 };
 
 const isany: Operator = {
-  holds: (actual, expected) => actual !== undefined && itemsOf(expected).map(canonical).includes(canonical(actual)),
+  holds: (actual, expected) =>
+    actual !== undefined && itemsOf(expected).map(canonical).includes(canonical(actual)),
   check: needsList,
 };
 

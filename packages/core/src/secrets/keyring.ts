@@ -50,6 +50,9 @@ export function createKeyring(keys: Buffer[]): Keyring {
       return Buffer.concat([header, cipher.update(text, 'utf8'), cipher.final(), cipher.getAuthTag()]);
     },
     open(sealed) {
+      if (sealed[0] !== FORMAT || sealed.length < TEXT_AT + TAG_BYTES) {
+        throw new Error('An encrypted value is damaged, or was written by a later version');
+      }
       const id = sealed.toString('hex', ID_AT, SALT_AT);
       const key = keysById.get(id);
       if (!key) throw new UnknownKeyError(id);

@@ -6,7 +6,7 @@ export function isMask(value: string | null | undefined): boolean {
 }
 
 const SECRET_WORD =
-  /authori[sz]ation|authentication|token|secret|passw|passphrase|credential|cookie|(api|access|private|auth)[-_ ]?key/i;
+  /authori[sz]ation|authentication|token|secret|passw|passphrase|credential|cookie|(api|access|private|auth|sign(ing|ature)|hmac|encryption)[-_ ]?key/i;
 
 /** Words that are only secret when they end a name: `X-Auth` and `key`, but not `author` or `keyboard`. */
 const SECRET_ENDING = /(^|[-_. ])(key|auth|pass|pwd|sig|signature|jwt|session(_?id)?)$/i;

@@ -14,7 +14,9 @@ test.each([
   'session_id',
   'signatureKey',
   'signingKey',
-])('%s looks secret', (name) => expect([isSecretName(name), MAY_HOLD_SECRET.test(name)]).toEqual([true, true]));
+])('%s looks secret', (name) =>
+  expect([isSecretName(name), MAY_HOLD_SECRET.test(name)]).toEqual([true, true]),
+);
 
 test.each(['author', 'keyboard', 'monkey', 'Idempotency-Key', 'idempotencyKey', 'passenger', 'design'])(
   '%s does not',
@@ -28,7 +30,10 @@ test.each([
   ['{"token":"cut sho', '{"token":"#"'],
   ['{"inner":"{\\"password\\":\\"abc\\"}"}', '{"inner":"{\\"password\\":\\"#\\"}"}'],
   ['a=1&api_key=abc&b=2', 'a=1&api_key=#&b=2'],
-  ['<a token="abc"><w:Password t="x">abc</w:Password></a>', '<a token="#"><w:Password t="x">#</w:Password></a>'],
+  [
+    '<a token="abc"><w:Password t="x">abc</w:Password></a>',
+    '<a token="#"><w:Password t="x">#</w:Password></a>',
+  ],
   ['{"u":"https://joe:abc@example.org/?sig=def"}', '{"u":"https://joe:#@example.org/?sig=#"}'],
   ['git://abc@example.org', 'git://#@example.org'],
   ['The token has expired', 'The token has expired'],
@@ -38,7 +43,9 @@ test.each([
 
 test('masks a token in a path, but not an ordinary id', () => {
   const path = 'https://example.org/019c1340-5e00-7c1d-9b52-6f0a8e3d41c7';
-  expect(new Redactor().url(`${path}/aB3dE6gH9jK2mN5pQ8sT1vW4?a=1&token=abc`)).toBe(`${path}/${MASK}?a=1&token=${MASK}`);
+  expect(new Redactor().url(`${path}/aB3dE6gH9jK2mN5pQ8sT1vW4?a=1&token=abc`)).toBe(
+    `${path}/${MASK}?a=1&token=${MASK}`,
+  );
 });
 
 test.each(['a/b "c"', 'a/b \\"c\\"', 'a\\/b \\"c\\"', 'a%2Fb%20%22c%22', 'a%2Fb+%22c%22'])(
@@ -52,13 +59,19 @@ test.each(['a/b "c"', 'a/b \\"c\\"', 'a\\/b \\"c\\"', 'a%2Fb%20%22c%22', 'a%2Fb+
 
 test("masks a header's token without its scheme, and the start of one where a text was cut", () => {
   const redactor = new Redactor();
-  expect(redactor.headers({ authorization: 'Bearer abcdefgh', a: 'b' })).toEqual({ authorization: MASK, a: 'b' });
+  expect(redactor.headers({ authorization: 'Bearer abcdefgh', a: 'b' })).toEqual({
+    authorization: MASK,
+    a: 'b',
+  });
   expect(redactor.known('bad abcdefgh, abcde', true)).toBe(`bad ${MASK}, ${MASK}`);
   expect(redactor.known('abcde')).toBe('abcde');
 });
 
 // Trying each start against the rest of the text would take minutes.
-test.each(['"', '<key ', '?key', ' key', '://', '\\"', '"key":[', '/aA1'])('gets through a megabyte of %s', (unit) => {
-  const text = `token=abc&${unit.repeat(1_000_000 / unit.length)}`;
-  expect(new Redactor().named(text).slice(0, 16)).toBe(`token=${MASK}`);
-});
+test.each(['"', '<key ', '?key', ' key', '://', '\\"', '"key":[', '/aA1'])(
+  'gets through a megabyte of %s',
+  (unit) => {
+    const text = `token=abc&${unit.repeat(1_000_000 / unit.length)}`;
+    expect(new Redactor().named(text).slice(0, 16)).toBe(`token=${MASK}`);
+  },
+);

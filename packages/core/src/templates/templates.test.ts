@@ -25,14 +25,22 @@ test("fills in the event's own fields and Pact's variables", () => {
 });
 
 test('a JSON string that is exactly one payload variable becomes that value', () => {
-  const body = { a: V, b: `=${V}`, [V]: '${event.payload.no}', c: '=${event.payload.no}', d: '${event.payload}' };
+  const body = {
+    a: V,
+    b: `=${V}`,
+    [V]: '${event.payload.no}',
+    c: '=${event.payload.no}',
+    d: '${event.payload}',
+  };
   expect(bodyOf(body, { payload: '{"v":[1.50]}' })).toBe(
     '{"a":[1.50],"b":"=[1.50]","[1.50]":null,"c":"=","d":{"v":[1.50]}}',
   );
 });
 
 test('leaves other ${...} alone, and never expands a value again', () => {
-  expect(bodyOf(`\${HOME} \${event} ${V}`, { payload: { v: '${event.id} $&' } })).toBe('${HOME} ${event} ${event.id} $&');
+  expect(bodyOf(`\${HOME} \${event} ${V}`, { payload: { v: '${event.id} $&' } })).toBe(
+    '${HOME} ${event} ${event.id} $&',
+  );
 });
 
 test.each([
@@ -55,7 +63,9 @@ test('credentials in a URL become Basic authentication, unless the webhook has i
   const url = 'https://joe:p%40ss@example.org/hook';
   const fromUrl = sender({ url })('');
   expect([fromUrl.url.href, fromUrl.headers.authorization]).toEqual([URL_TEXT, `Basic ${btoa('joe:p@ss')}`]);
-  expect(sender({ url, username: 'ann', password: V })('a:b').headers.authorization).toBe(`Basic ${btoa('ann:a:b')}`);
+  expect(sender({ url, username: 'ann', password: V })('a:b').headers.authorization).toBe(
+    `Basic ${btoa('ann:a:b')}`,
+  );
 });
 
 test.each([
@@ -91,7 +101,9 @@ describe('no value escapes its place', () => {
       fc.property(awkwardText, (value) => {
         const sent = send(value).headers['x-v']!;
         validateHeaderValue('x-v', sent);
-        expect(Buffer.from(sent, 'latin1').toString()).toBe(`<${value.replace(/\p{Cc}/gu, encodeURIComponent)}>`);
+        expect(Buffer.from(sent, 'latin1').toString()).toBe(
+          `<${value.replace(/\p{Cc}/gu, encodeURIComponent)}>`,
+        );
       }),
     );
   });
@@ -118,15 +130,25 @@ describe('no value escapes its place', () => {
   });
 
   test('in an XML body', () => {
-    const send = sender(typed('text/xml; charset=utf-8', `<a b="${V}" c='${V}'>${V}<d/><![CDATA[${V}]]></a>`));
-    const shape = /^<a b="([^"<\t\r\n]*)" c='([^'<\t\r\n]*)'>([^<>]*)<d\/><!\[CDATA\[\]\]>([^<>]*)<!\[CDATA\[\]\]><\/a>$/;
+    const send = sender(
+      typed('text/xml; charset=utf-8', `<a b="${V}" c='${V}'>${V}<d/><![CDATA[${V}]]></a>`),
+    );
+    const shape =
+      /^<a b="([^"<\t\r\n]*)" c='([^'<\t\r\n]*)'>([^<>]*)<d\/><!\[CDATA\[\]\]>([^<>]*)<!\[CDATA\[\]\]><\/a>$/;
     const named = { amp: '&', lt: '<', gt: '>', quot: '"' };
     const unescape = (text: string) =>
-      text.replace(/&(?:#(\d+);|(\w+);)?/g, (_, code, name) => (code ? String.fromCharCode(code) : named[name]));
+      text.replace(/&(?:#(\d+);|(\w+);)?/g, (_, code, name) =>
+        code ? String.fromCharCode(code) : named[name],
+      );
     check(
       fc.property(awkwardText, (value) => {
         const writable = value.replace(/[^\t\n\r -\uFFFD]/g, '\uFFFD');
-        expect(shape.exec(`${send(value).body}`)!.slice(1).map(unescape)).toEqual(Array(4).fill(writable));
+        expect(
+          shape
+            .exec(`${send(value).body}`)!
+            .slice(1)
+            .map(unescape),
+        ).toEqual(Array(4).fill(writable));
       }),
     );
   });
@@ -138,7 +160,14 @@ describe('no value escapes its place', () => {
     const send = sender(typed(FORM_TYPE, body));
     check(
       fc.property(awkwardText, (value) => {
-        expect([...new URLSearchParams(`${send(value).body}`)].flat()).toEqual(['a', value, 'z', '1', 'z', '2']);
+        expect([...new URLSearchParams(`${send(value).body}`)].flat()).toEqual([
+          'a',
+          value,
+          'z',
+          '1',
+          'z',
+          '2',
+        ]);
       }),
     );
   });

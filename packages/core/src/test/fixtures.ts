@@ -63,15 +63,32 @@ export function event({ payload = {}, ...given }: any = {}): StoredEvent {
   return { id: 'order-42', ...parsed, payload: json(payload), createdAt: new Date(NOW) };
 }
 
-export function build(hook: Webhook, sent = event(), delivery: Partial<Delivery> = {}, now = NOW): BuiltRequest {
-  return buildRequest(hook, { uuid: DELIVERY_UUID, id: '7', event: sent, test: false, ...delivery }, now, '1.2.3');
+export function build(
+  hook: Webhook,
+  sent = event(),
+  delivery: Partial<Delivery> = {},
+  now = NOW,
+): BuiltRequest {
+  return buildRequest(
+    hook,
+    { uuid: DELIVERY_UUID, id: '7', event: sent, test: false, ...delivery },
+    now,
+    '1.2.3',
+  );
 }
 
 export function check(property: fc.IProperty<any>, numRuns = 200): void {
   fc.assert(property, { seed: 4, numRuns });
 }
 
-const SYNTAX = [...'"\'\\/<>&=?#%+;:,.@{}[] \t\r\n\0\x7f\u2028é😀', ']]>', '<!--', '%2e', '$&', '${event.id}'];
+const SYNTAX = [
+  ...'"\'\\/<>&=?#%+;:,.@{}[] \t\r\n\0\x7f\u2028é😀',
+  ']]>',
+  '<!--',
+  '%2e',
+  '$&',
+  '${event.id}',
+];
 
 /** Text that is dense in whatever means something in a URL, a header, JSON, XML or a form. */
 export const awkwardText = fc.string({
@@ -89,7 +106,14 @@ export const anyJson = fc.letrec<{ value: string; object: string; array: string 
     fc.constantFrom('1.0', '-0', '1E+400', '0.1000000000000000055511'),
   );
   return {
-    value: fc.oneof({ maxDepth: 4 }, text, number, fc.constantFrom('true', 'false', 'null'), tie('object'), tie('array')),
+    value: fc.oneof(
+      { maxDepth: 4 },
+      text,
+      number,
+      fc.constantFrom('true', 'false', 'null'),
+      tie('object'),
+      tie('array'),
+    ),
     array: fc.array(tie('value'), { maxLength: 4 }).map((items) => `[${items.join()}]`),
     object: fc
       .array(fc.tuple(text, tie('value')), { maxLength: 4 })

@@ -36,7 +36,12 @@ test('only a pact webhook may have unknown members at its top, and any may have 
 });
 
 test('untidy input gives the same webhook as tidy input', () => {
-  const request = { method: 'PUT', url: URL_TEXT, headers: { 'X-N': '1.50', 'X-On': 'true' }, params: { n: ['1', 'b'] } };
+  const request = {
+    method: 'PUT',
+    url: URL_TEXT,
+    headers: { 'X-N': '1.50', 'X-On': 'true' },
+    params: { n: ['1', 'b'] },
+  };
   const untidy = `\uFEFF{\r\n"dialect": "launchpad", "target": null, "consumer": null, "secret": null,
     "events": [" a ", {"name": "a"}], "delivery": {"ordered": true, "rateLimit": null},
     "rules": [{"id": null, "match": null, "conditions": [{"field": "name", "operator": "exists"}]}],
@@ -66,15 +71,27 @@ test.each([
   [{ dialect: 'github' }, 'dialect', 'must be one of: standard, pact, launchpad, phabricator, cloudcms'],
   [{ target: '' }, 'target', 'cannot be blank'],
   [{ consumer: {} }, 'consumer.name', 'cannot be blank'],
-  [{ provider: { name: 'a', label: 'b' } }, 'provider.label', 'name and label cannot be provided at the same time'],
+  [
+    { provider: { name: 'a', label: 'b' } },
+    'provider.label',
+    'name and label cannot be provided at the same time',
+  ],
   [{ events: [] }, 'events', 'size cannot be less than 1'],
   [{ events: 'a' }, 'events', 'must be an array'],
   [{ events: ['a', {}] }, 'events', 'name is missing (at index 1)'],
   [{ events: [' '] }, 'events', 'name cannot be blank (at index 0)'],
   [{ events: ['*.paid'] }, 'events', 'name can only have * at its end (at index 0)'],
   [{ events: ['contract_changed'] }, 'events', 'name must be one of: contract_content_changed, '],
-  [{ events: undefined, dialect: 'standard' }, 'events', 'a standard webhook needs events, rules or firehose'],
-  [{ events: ['a:1', 'a:1::b'], dialect: 'launchpad' }, 'events', 'cannot have both a:1 and its sub-scope a:1::b'],
+  [
+    { events: undefined, dialect: 'standard' },
+    'events',
+    'a standard webhook needs events, rules or firehose',
+  ],
+  [
+    { events: ['a:1', 'a:1::b'], dialect: 'launchpad' },
+    'events',
+    'cannot have both a:1 and its sub-scope a:1::b',
+  ],
   [{ gitRefPattern: '[z-a]' }, 'gitRefPattern', 'is not a usable pattern'],
   [{ gitRefPattern: 'a'.repeat(201) }, 'gitRefPattern', 'cannot be longer than 200 characters'],
   [{ rules: [{ conditions: [] }] }, 'rules.0.conditions', 'size cannot be less than 1'],
@@ -113,18 +130,30 @@ test.each([
   [{ url: 'https://example.org${event.id}' }, 'url', 'cannot have a template parameter in the host'],
   [{ url: '${event.id}://example.org' }, 'url', 'cannot have a template parameter in the host'],
   [{ url: '${event.payload.url}' }, 'url', 'cannot have a template parameter in the host'],
-  [{ url: 'https://example.org/${event.nam}' }, 'url', 'has the unknown variable ${event.nam}; the names are id, name'],
+  [
+    { url: 'https://example.org/${event.nam}' },
+    'url',
+    'has the unknown variable ${event.nam}; the names are id, name',
+  ],
   [{ method: 'SEND' }, 'method', 'is not a recognised HTTP method'],
   [{ method: 'patch' }, 'method', 'To allow PATCH, add it to HOOKLANE_METHOD_WHITELIST'],
   [{ params: { a: {} } }, 'params.a', 'must be a string or a number or boolean or an array'],
   [{ params: { a: ['${pactbroker.x}'] } }, 'params.a', 'unknown variable'],
   [{ headers: { 'Content-Length': 1 } }, 'headers.Content-Length', 'controls how the request is framed'],
-  [{ headers: { 'transfer-encoding': 'x' } }, 'headers.transfer-encoding', 'controls how the request is framed'],
+  [
+    { headers: { 'transfer-encoding': 'x' } },
+    'headers.transfer-encoding',
+    'controls how the request is framed',
+  ],
   [{ headers: { 'a b': 'x' } }, 'headers.a b', 'is not a valid header name'],
   [{ headers: { a: 'x\r\nb: y' } }, 'headers.a', 'cannot contain line breaks or control characters'],
   [{ headers: { a: '${event.}' } }, 'headers.a', 'unknown variable'],
   [{ headers: { a: 'x', A: 'y' } }, 'headers', 'cannot name one header twice'],
-  [{ headers: { 'Content-Type': '${event.name}' } }, 'headers.Content-Type', 'cannot have a template parameter'],
+  [
+    { headers: { 'Content-Type': '${event.name}' } },
+    'headers.Content-Type',
+    'cannot have a template parameter',
+  ],
   [{ username: 'a:b' }, 'username', 'cannot contain a colon'],
   [{ password: '${event.x}' }, 'password', 'unknown variable'],
   [{ body: { a: ['${event.payload..a}'] } }, 'body', 'unknown variable'],
@@ -134,7 +163,9 @@ test.each([
   [{ oauth2: { ...oauth2, tokenUrl: `${URL_TEXT}\${event.id}` } }, 'oauth2.tokenUrl', 'template parameter'],
   [{ uri: 'x' }, 'uri', 'is not a known member'],
 ])('refuses a request of %j', (request, field, message) => {
-  expect(faultsOf(() => webhook({ request }))).toEqual({ [`request.${field}`]: [expect.stringContaining(message)] });
+  expect(faultsOf(() => webhook({ request }))).toEqual({
+    [`request.${field}`]: [expect.stringContaining(message)],
+  });
 });
 
 test('needs an object with a request', () => {
@@ -144,7 +175,14 @@ test('needs an object with a request', () => {
 });
 
 test('reports every fault at once', () => {
-  const given = { enabled: 1, extra: 1, events: ['a', 1], consumer: {}, request: { url: 'x', method: 'SEND', headers: [] } };
+  const given = {
+    enabled: 1,
+    extra: 1,
+    rules: 1,
+    events: ['a', 1],
+    consumer: {},
+    request: { url: 'x', method: 'SEND', headers: [] },
+  };
   expect(Object.keys(faultsOf(() => webhook(given))).sort()).toEqual([
     'consumer.name',
     'enabled',
@@ -153,6 +191,7 @@ test('reports every fault at once', () => {
     'request.headers',
     'request.method',
     'request.url',
+    'rules',
   ]);
 });
 

@@ -47,7 +47,7 @@ function readDefinition(
   const definition: WebhookDefinition = {
     description: input.description ?? stored?.description,
     enabled: input.enabled ?? true,
-    dialect: input.dialect ?? stored?.dialect ?? inferDialect(eventsLimitedTo(subscription)),
+    dialect: input.dialect ?? stored?.dialect ?? inferDialect(eventsLimitedTo(subscription, faults)),
     subscription,
     request: restoreCredentials(readRequest(input, json, faults), stored?.request, passwordCleared, faults),
     signature: input.signature,
@@ -70,7 +70,9 @@ function readDefinition(
   return definition;
 }
 
-function eventsLimitedTo({ firehose, events, rules }: Subscription): string[] | undefined {
-  if (firehose) return undefined;
+function eventsLimitedTo({ firehose, events, rules }: Subscription, faults: Faults): string[] | undefined {
+  // A member that is too faulty to read was still given, so the webhook is not after the default event.
+  const unread = ['dialect', 'firehose', 'rules'].some((field) => faults.has(field));
+  if (firehose || unread) return undefined;
   return events ?? (rules ? undefined : []);
 }

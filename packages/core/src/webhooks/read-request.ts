@@ -13,8 +13,7 @@ export function readRequest({ request }: SoundInput, json: JsonText, faults: Fau
     ([name, value]) =>
       [name, kindOf(value) === 'array' ? Array.from(elements(value), textOf) : textOf(value)] as const,
   );
-  const headers = entriesOf('headers').map(    ([name, value]) => [name.trim(), textOf(value).trim()] as const,
-  );
+  const headers = entriesOf('headers').map(([name, value]) => [name.trim(), textOf(value).trim()] as const);
   if (new Set(headers.map(([name]) => name.toLowerCase())).size < headers.length) {
     faults.add('request.headers', 'cannot name one header twice');
   }

@@ -57,6 +57,8 @@ function readRule(
   place: string,
   faults: Faults,
 ): Rule {
+  // A delivery's triggers use # for what has no id.
+  if (rule.id?.startsWith('#')) faults.add(`${place}.id`, 'cannot start with #');
   const texts = [...elements(valueAt(json, ['conditions']))];
   const conditions = rule.conditions.map(({ field, operator }, index) => {
     const value = valueAt(texts[index], ['value']);

@@ -30,7 +30,7 @@ const EventPattern = Type.Unsafe<string | { name: string }>({
 });
 
 const Rule = Strict({
-  id: Optional(Name({ pattern: '^[^#]' })),
+  id: Optional(Name()),
   match: Optional(OneOf(['all', 'any'], { default: 'all' })),
   conditions: Type.Array(
     Strict({ field: Name(), operator: OneOf(OPERATOR_NAMES), value: Optional(Type.Unknown()) }),
