@@ -53,7 +53,7 @@ export function createKeyring(keys: Buffer[]): Keyring {
       if (sealed[0] !== FORMAT || sealed.length < TEXT_AT + TAG_BYTES) {
         throw new Error('An encrypted value is damaged, or was written by a later version');
       }
-      const id = sealed.toString('hex', ID_AT, SALT_AT);
+      const id = keyIdOf(sealed);
       const key = keysById.get(id);
       if (!key) throw new UnknownKeyError(id);
       const openingKey = derive(key, sealed.subarray(SALT_AT, NONCE_AT));
@@ -65,6 +65,10 @@ export function createKeyring(keys: Buffer[]): Keyring {
       ]).toString();
     },
   };
+}
+
+export function keyIdOf(sealed: Buffer): string {
+  return sealed.toString('hex', ID_AT, SALT_AT);
 }
 
 function derive(key: Buffer, label: Buffer | string): Buffer {

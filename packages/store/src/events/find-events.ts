@@ -1,0 +1,44 @@
+import type { Queryable } from '../database.ts';
+import { sql } from '../statement.ts';
+import { EVENT_COLUMNS, eventOf, type EventRecord, type EventRow } from './event-row.ts';
+
+export type EventSummary = Omit<EventRecord, 'payload'>;
+
+export interface EventFilter {
+  id?: string;
+  name?: string;
+  target?: string;
+  /** The uuid of the last event of the previous page. */
+  before?: string;
+  limit: number;
+}
+
+/** Without a target: the event that has none, or else the latest with that id. */
+export async function findEvent(
+  db: Queryable,
+  id: string,
+  target?: string,
+): Promise<EventRecord | undefined> {
+  const [row] = await db.query<EventRow>(
+    `SELECT ${EVENT_COLUMNS} FROM events WHERE key = $1 AND ($2::text IS NULL OR target = $2)
+     ORDER BY target <> '', uuid DESC LIMIT 1`,
+    [id, target],
+  );
+  return row && eventOf(row);
+}
+
+/** Newest first. */
+export async function listEvents(
+  db: Queryable,
+  { id, name, target, before, limit }: EventFilter,
+): Promise<EventSummary[]> {
+  const query = sql('events')
+    .select('uuid', 'key', 'target', 'name', 'test', 'delivery_count', 'created_at')
+    .orderBy('uuid', 'desc')
+    .limit(limit);
+  if (id !== undefined) query.where({ key: id });
+  if (name !== undefined) query.where({ name });
+  if (target !== undefined) query.where({ target });
+  if (before) query.where('uuid', '<', before);
+  return (await db.query<Omit<EventRow, 'payload'>>(query)).map(eventOf);
+}
