@@ -11,7 +11,6 @@ spec:
   template:
     metadata:
       labels: { app.kubernetes.io/name: hooklane, app.kubernetes.io/component: api }
-      annotations: { prometheus.io/scrape: 'true', prometheus.io/port: '9292' }
     spec:
       # Longer than the longest request that a webhook may ask for, 60 s.
       terminationGracePeriodSeconds: 90

@@ -24,7 +24,7 @@ test('Ctrl-C lets the request in flight finish and be recorded, and leaves no pr
   await allEnded(children);
   expect(hooklane.stderr).toBe('');
   expect(hooklane.logs().filter(({ level }) => level !== 'info')).toEqual([]);
-  expect(await query(env.DATABASE_URL, 'SELECT status FROM hooklane.deliveries')).toEqual([
+  expect(await query(env.DATABASE_URL, 'SELECT status FROM deliveries')).toEqual([
     { status: 'success' },
   ]);
 });
