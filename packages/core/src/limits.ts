@@ -5,6 +5,7 @@ export const LIMITS = {
   eventBytes: MiB,
   batchBytes: 10 * MiB,
   batchEvents: 1000,
+  batchDeliveries: 500_000,
   pactBytes: 20 * MiB,
   definitionBytes: 256 * KiB,
   renderedBodyBytes: 4 * MiB,

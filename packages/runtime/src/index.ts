@@ -10,3 +10,5 @@ export { SettingsError, type Environment } from './settings/reader.ts';
 export { settingWarnings } from './settings/warnings.ts';
 export { shutdownSignal, whenAborted } from './shutdown.ts';
 export { StartupError } from './startup-error.ts';
+export { type OnStop, type Service, startService } from './service.ts';
+export { whitelistsOf } from './whitelists.ts';

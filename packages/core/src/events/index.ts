@@ -3,3 +3,4 @@ export * from './event.ts';
 export * from './event-type.ts';
 export * from './names.ts';
 export * from './parse-event.ts';
+export * from './traceparent.ts';

@@ -1,0 +1,2 @@
+export type { Publication, Receipt, Submission } from './plan.ts';
+export * from './publisher.ts';

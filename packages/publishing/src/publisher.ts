@@ -1,0 +1,83 @@
+/**
+ * The one way in for events, whether they come by REST, from the queue, or from Hooklane itself: find the
+ * webhooks (router.ts), decide (plan.ts), store, and wake the lanes.
+ */
+import { createBatcher } from '@hooklane/core';
+import {
+  type Database,
+  type EventRecord,
+  insertEvents,
+  isCollision,
+  isOutage,
+  type LaneId,
+  type Queryable,
+  type Transaction,
+} from '@hooklane/store';
+import { plan, type Plan, type Publication, type Receipt, type Submission } from './plan.ts';
+import { createRouter } from './router.ts';
+
+export interface Publisher {
+  /** Resolves once the events and their deliveries are committed. Concurrent calls share a statement. */
+  publish(publication: Publication): Promise<Receipt[]>;
+  /** For events that must be stored together with the caller's own changes. */
+  publishWithin(tx: Transaction, events: Submission[]): Promise<Receipt[]>;
+}
+
+/** A group holds up to about 1,000 small events, or 4 MB. */
+const GROUP_BYTES = 4_000_000;
+const EVENT_OVERHEAD_BYTES = 4000;
+
+const MOST_COLLISIONS = 20;
+
+/** `wake` is told of lanes that have new deliveries. It must not wait, and may lose them: the sweeper does not. */
+export function createPublisher(db: Database, wake: (lanes: LaneId[]) => void): Publisher {
+  const router = createRouter();
+
+  async function store(on: Queryable, publications: Publication[], mayCollide: number): Promise<Plan> {
+    const events = publications.flatMap((publication) => publication.events);
+    const known: EventRecord[] = [];
+    let routes = await router(on, events, { fresh: false });
+    for (;;) {
+      const planned = plan(publications, routes, known, Date.now());
+      try {
+        const result = await insertEvents(on, planned.toStore, routes.rememberedVersion);
+        if (!result.stale && result.known.length === 0) return planned;
+        known.push(...result.known);
+        if (result.stale) routes = await router(on, events, { fresh: true });
+      } catch (error) {
+        // Another process stored one of these ids at the same moment. The next try finds it.
+        if (!isCollision(error) || mayCollide-- === 0) throw error;
+      }
+    }
+  }
+
+  const storeGrouped = createBatcher<Publication, Receipt[] | Error>({
+    capacity: GROUP_BYTES,
+    weigh: ({ events }) => events.reduce((bytes, { payload }) => bytes + payload.length + EVENT_OVERHEAD_BYTES, 0),
+    isOutage,
+    async flush(publications) {
+      const stored = await store(db, publications, MOST_COLLISIONS);
+      wake(lanesOf(stored));
+      return stored.results;
+    },
+  });
+
+  return {
+    publish: async (publication) => receiptsOf(await storeGrouped(publication)),
+
+    async publishWithin(tx, events) {
+      const stored = await store(tx, [{ events }], 0);
+      tx.afterCommit(() => wake(lanesOf(stored)));
+      return stored.results.flatMap(receiptsOf);
+    },
+  };
+}
+
+function lanesOf({ toStore }: Plan): LaneId[] {
+  return [...new Set(toStore.flatMap(({ deliveries }) => deliveries.map(({ lane }) => lane)))];
+}
+
+function receiptsOf(result: Receipt[] | Error): Receipt[] {
+  if (Array.isArray(result)) return result;
+  throw result;
+}

@@ -1,0 +1,71 @@
+import { addAuditEntry } from '@hooklane/store';
+import express, { type Express, type NextFunction, type Request, type RequestHandler, type Response } from 'express';
+import { createGate, type Gate } from '../access/gate.ts';
+import { dashboard } from '../operations/dashboard.ts';
+import type { Services } from '../services.ts';
+import { HttpError, notFound } from './errors.ts';
+import { NO_BODY, readBody } from './read-body.ts';
+import { readQuery } from './read-query.ts';
+import { baseOf, respond } from './respond.ts';
+import type { Reply, Route } from './route.ts';
+
+const UNMATCHED = { path: '(no route)' };
+
+/** Every route passes the gate: there is no other way to mount one. The first route that fits a request gets it. */
+export function createApp(routes: Route[], services: Services): Express {
+  const app = express();
+  app.disable('x-powered-by').set('query parser', false).set('trust proxy', services.settings.trustProxy);
+  const gate = createGate(services);
+
+  for (const route of routes) {
+    app[route.method.toLowerCase() as Lowercase<Route['method']>](route.path, (request, response) =>
+      respond(services, route, request, response, () => call(route, request, gate, services)),
+    );
+  }
+  app.use('/ui', dashboard());
+
+  const answer =
+    (route: Pick<Route, 'path'>, work: (request: Request) => Reply): RequestHandler =>
+    (request, response) =>
+      respond(services, route, request, response, async () => work(request));
+  for (const path of new Set(routes.map((route) => route.path))) {
+    const methods = routes.filter((route) => route.path === path).map(({ method }) => method);
+    app.all(path, answer({ path }, (request) => otherMethod(request, methods)));
+  }
+  app.use(answer(UNMATCHED, () => notFound('route at this address')));
+  // Express itself fails only on a path that it cannot decode.
+  app.use((_error: unknown, request: Request, response: Response, _next: NextFunction) =>
+    respond(services, UNMATCHED, request, response, () =>
+      Promise.reject(new HttpError(400, 'The path is not valid: percent-encode it as UTF-8')),
+    ),
+  );
+  return app;
+}
+
+async function call(route: Route, request: Request, gate: Gate, services: Services): Promise<Reply> {
+  const caller = await gate(route, request);
+  const params = request.params as Record<string, string>;
+  for (const [name, value] of Object.entries(params)) {
+    if (/\p{Cc}/u.test(value)) throw new HttpError(400, `The ${name} in the path cannot contain control characters`);
+  }
+  const base = baseOf(request, services);
+  return route.handle(
+    {
+      caller,
+      base,
+      params: params as never,
+      url: base + request.originalUrl,
+      query: (route.query ? readQuery(route.query, request.originalUrl) : {}) as never,
+      json: route.body ? await readBody(request, route.body) : NO_BODY,
+      header: (name) => request.get(name),
+      audit: (entry, on = services.db) => addAuditEntry(on, { ...entry, actor: caller.name, keyId: caller.keyId }),
+    },
+    services,
+  );
+}
+
+function otherMethod({ method }: Request, methods: string[]): Reply {
+  const headers = { allow: [...methods, 'OPTIONS'].join(', ') };
+  if (method === 'OPTIONS') return { status: 200, headers };
+  throw new HttpError(405, `This address does not take ${method}: use ${methods.join(' or ')}`, headers);
+}

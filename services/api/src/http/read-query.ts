@@ -1,0 +1,27 @@
+import { conforms, Faults } from '@hooklane/core';
+import type { TObject, TSchema } from '@sinclair/typebox';
+
+/** A parameter with no value counts as absent. A list may be repeated, or joined by commas. */
+export function readQuery(schema: TObject, url: string): object {
+  const at = url.indexOf('?');
+  const params = new URLSearchParams(at === -1 ? '' : url.slice(at + 1));
+  const faults = new Faults();
+  const query: Record<string, unknown> = {};
+  for (const name of new Set(params.keys())) {
+    const values = params.getAll(name).filter(Boolean);
+    const property = Object.hasOwn(schema.properties, name) ? schema.properties[name] : undefined;
+    if (!property) faults.add(name, `is not a known parameter: use ${Object.keys(schema.properties).join(', ')}`);
+    else if (values.length > 1 && property.type !== 'array') faults.add(name, 'can only be given once');
+    else if (values.length > 0) query[name] = typed(property, values.join(','));
+  }
+  conforms(schema, query, faults);
+  faults.throwIfAny();
+  return query;
+}
+
+function typed({ type }: TSchema, text: string): unknown {
+  if (type === 'array') return [...new Set(text.split(','))];
+  if (type === 'integer' && /^-?\d+$/.test(text)) return Number(text);
+  if (type === 'boolean' && /^(true|false)$/.test(text)) return text === 'true';
+  return text;
+}

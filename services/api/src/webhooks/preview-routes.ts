@@ -1,0 +1,108 @@
+import {
+  buildRequest,
+  EventSchema,
+  explainMatch,
+  Faults,
+  LIMITS,
+  matchEvent,
+  members,
+  messageOf,
+  type NewEvent,
+  newWebhookUuid,
+  objectOf,
+  Strict,
+  TemplateError,
+  timeOrderedUuid,
+  transcribe,
+  triggersOf,
+  ValidationError,
+  valueAt,
+  type WebhookDefinition,
+  WebhookSchema,
+  kindOf,
+  textOf,
+} from '@hooklane/core';
+import { VERSION } from '@hooklane/runtime';
+import { findWebhook } from '@hooklane/store';
+import { Type } from '@sinclair/typebox';
+import { RequestView } from '../deliveries/attempt-view.ts';
+import { type Call, route } from '../http/route.ts';
+import type { Services } from '../services.ts';
+import { visibleTo } from './find.ts';
+import { givenEvent, sampleEvent } from './sample-event.ts';
+import { readDefinition } from './save.ts';
+
+const PreviewRequest = Strict(
+  {
+    webhook: WebhookSchema,
+    event: Type.Optional(EventSchema),
+    uuid: Type.Optional(Type.String({ description: 'The saved webhook whose secrets the masks stand for.' })),
+  },
+  { title: 'PreviewRequest' },
+);
+
+const PreviewView = Strict(
+  {
+    fires: Type.Boolean(),
+    reason: Type.String(),
+    request: Type.Optional(RequestView),
+    error: Type.Optional(Type.String({ description: 'Why no request can be made from this event.' })),
+  },
+  { title: 'Preview' },
+);
+
+export const previewRoutes = [
+  route({
+    method: 'POST',
+    path: '/webhooks/preview',
+    tag: 'Webhooks',
+    summary: 'Show whether a definition would fire for an event, and what it would send',
+    scope: 'manage',
+    tenants: true,
+    quiet: true,
+    body: { schema: PreviewRequest, limit: { bytes: LIMITS.eventBytes + LIMITS.definitionBytes, of: 'preview' } },
+    answers: { 200: { description: 'Nothing is sent or stored.', schema: PreviewView } },
+    async handle(call, services) {
+      const faults = new Faults();
+      const given = givenEvent(call, faults);
+      const definition = await definitionIn(call, services, faults);
+      return { body: preview(definition, given ?? (await sampleEvent(call, services, definition))) };
+    },
+  }),
+];
+
+/** The definition is the member `webhook`, or else the body itself beside its `event`. */
+async function definitionIn(call: Call<never>, services: Services, faults: Faults): Promise<WebhookDefinition> {
+  const nested = valueAt(call.json, ['webhook']);
+  const own = [...members(call.json)];
+  if (!nested) {
+    if (kindOf(call.json) !== 'object' || !own.some(([key]) => key === 'request' || key === 'url')) {
+      throw new ValidationError({ ...faults.errors, webhook: ['is missing'] });
+    }
+    return readDefinition(call, services, objectOf(own.filter(([key]) => key !== 'event')), undefined, faults);
+  }
+  for (const [key] of own) if (!Object.hasOwn(PreviewRequest.properties, key)) faults.add(key, 'is not a known member');
+  const uuid = textOf(valueAt(call.json, ['uuid']) ?? valueAt(nested, ['uuid']));
+  const found = /^[\w-]+$/.test(uuid) ? await findWebhook(services.db, services.keyring, uuid) : undefined;
+  return readDefinition(call, services, nested, found && visibleTo(call.caller, found), faults);
+}
+
+function preview(definition: WebhookDefinition, sample: NewEvent): object {
+  const { subscription, enabled } = definition;
+  const match = matchEvent(subscription, sample);
+  const verdict = {
+    fires: enabled && match.fires,
+    reason: enabled ? explainMatch(subscription, sample, match) : 'It is disabled.',
+  };
+  const now = Date.now();
+  const event = { ...sample, id: sample.id ?? timeOrderedUuid(now), createdAt: new Date(now) };
+  const triggers = match.fires ? triggersOf(subscription, match.matchedRules) : undefined;
+  try {
+    const delivery = { uuid: timeOrderedUuid(now), id: '1', event, test: false, triggers };
+    const request = buildRequest({ ...definition, uuid: newWebhookUuid() }, delivery, now, VERSION);
+    return { ...verdict, request: transcribe(definition, request, undefined, LIMITS.renderedBodyBytes).request };
+  } catch (error) {
+    if (error instanceof TemplateError) return { ...verdict, error: messageOf(error) };
+    throw error;
+  }
+}

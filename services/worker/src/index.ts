@@ -1,0 +1,70 @@
+import { randomUUID } from 'node:crypto';
+import { setMaxListeners } from 'node:events';
+import { createPublisher } from '@hooklane/publishing';
+import { consumeEventJobs, consumeWakeUps, createBackend, openWaker } from '@hooklane/queue';
+import {
+  createFaultLog,
+  type FaultLog,
+  listen,
+  type Logger,
+  type Service,
+  type Settings,
+  startService,
+} from '@hooklane/runtime';
+import { isOutage, openStore } from '@hooklane/store';
+import type { Context } from './context.ts';
+import { createHealthServer } from './health-server.ts';
+import { keepHouse } from './housekeeping.ts';
+import { takeIn } from './intake.ts';
+import { runLanes } from './lanes/run-lanes.ts';
+import { createMetrics } from './metrics.ts';
+import { sweep } from './sweeper.ts';
+
+export function startWorker(settings: Settings, logger: Logger): Promise<Service> {
+  return startService(async (onStop) => {
+    const { db, keyring } = await openStore(settings);
+    onStop(db.close);
+    const stop = new AbortController();
+    setMaxListeners(0, stop.signal);
+    const context: Context = {
+      ...{ id: randomUUID(), settings, db, keyring, logger, metrics: createMetrics(), stopping: stop.signal },
+      ...faultLogs(logger),
+    };
+
+    const queueFaults = createFaultLog(logger, 'The queue');
+    const backend = createBackend({ redisUrl: settings.redisUrl, databaseUrl: db.url }, queueFaults.failed);
+    const waker = await openWaker(backend, queueFaults);
+    onStop(waker.close);
+    const publisher = createPublisher(db, waker.wake);
+
+    const lanes = runLanes(context, waker);
+    const server = createHealthServer(context, waker, lanes);
+    onStop(() => server.close().closeAllConnections());
+    onStop(lanes.stop);
+    const url = await listen(server, settings.workerHost, settings.workerPort, 'HOOKLANE_WORKER_PORT');
+
+    const consumers = await Promise.all([
+      consumeWakeUps(backend, lanes.wake),
+      consumeEventJobs(backend, (job) => takeIn(context, publisher, job)),
+    ]);
+    const loops = [sweep(context, lanes.wake), keepHouse(context, publisher, lanes)];
+    onStop(() => {
+      stop.abort();
+      return Promise.all([...loops, ...consumers.map((consumer) => consumer.close())]);
+    });
+    return url;
+  });
+}
+
+function faultLogs(logger: Logger): Pick<Context, 'report' | 'postgresFaults'> {
+  const postgresFaults = createFaultLog(logger, 'Postgres');
+  const others = new Map<string, FaultLog>();
+  return {
+    postgresFaults,
+    report(subject, error) {
+      if (isOutage(error)) return postgresFaults.failed(error);
+      if (!others.has(subject)) others.set(subject, createFaultLog(logger, subject));
+      others.get(subject)?.failed(error);
+    },
+  };
+}

@@ -1,0 +1,110 @@
+/**
+ * Sends the deliveries of one claim, one at a time. Each is recorded before the next starts, and the record's
+ * answer says whether the lane was changed meanwhile. In that case the rest are dropped, and read afresh.
+ */
+import { isPaused, type JsonText, policyFor, throttledUntil, type Webhook } from '@hooklane/core';
+import { type DueDelivery, type LaneVersion, loadPayload, startTest, type TakenLane } from '@hooklane/store';
+import type { Context } from '../context.ts';
+import type { Sender } from '../sending/sender.ts';
+import type { ByteBudget } from './byte-budget.ts';
+import { disableAsGone } from './disable.ts';
+import { judgeAttempt, type Judgement, judgeUnsent, type LaneState, windowLeftMs } from './judge.ts';
+import type { Hold } from './leases.ts';
+import type { Ledger } from './ledger.ts';
+import { makeAttempt } from './make-attempt.ts';
+import { observe } from './observe.ts';
+
+export interface PageTools extends Context {
+  ledger: Ledger;
+  sender: Sender;
+  largePayloads: ByteBudget;
+  wakeIn(lane: string, ms: number): void;
+}
+
+export interface Page {
+  claim: TakenLane;
+  hold: Hold;
+  webhook: Webhook;
+  /** Whether the claim may have left due deliveries behind. */
+  full: boolean;
+  /** Whether the lane should make way for others. */
+  isOver(): boolean;
+}
+
+/** Resolves with whether more may be due now. The lease is released unless the turn should go on. */
+export async function sendPage(tools: PageTools, page: Page): Promise<{ more: boolean; released: boolean }> {
+  const { settings, ledger } = tools;
+  const { claim, hold, webhook } = page;
+  const clockOffset = claim.now - Date.now();
+  const now = (): number => Date.now() + clockOffset;
+  const wakeAt = (time: number | undefined): void => void (time && tools.wakeIn(hold.lease.lane, time - now()));
+  const lane: LaneState = {
+    webhook,
+    policy: policyFor(webhook.delivery, settings),
+    pausePolicy: settings,
+    health: claim.health,
+    calls: claim.calls,
+  };
+  const changed = (version: LaneVersion): boolean =>
+    version.revision !== claim.revision || version.wakes !== claim.wakes;
+
+  /** When the lane lets this delivery go, if not now. */
+  function heldUntil({ kind, urgent, dueAt }: DueDelivery): number | undefined {
+    if (kind !== 'event') return undefined;
+    if (!urgent && isPaused(lane.health, now())) return lane.health.pausedUntil;
+    return dueAt > claim.now ? dueAt : throttledUntil(lane.calls, webhook.delivery?.rateLimit, now());
+  }
+
+  /** Undefined if nothing was done, and nothing more should be under this claim. */
+  async function deliver(due: DueDelivery, payload: JsonText | undefined): Promise<Judgement | undefined> {
+    if (payload === undefined) return undefined;
+    const test = due.kind !== 'event';
+    if (test && !(await startTest(tools.db, due.uuid))) {
+      return judgeUnsent(due, 'exhausted', 'The worker that was sending this test stopped before its answer');
+    }
+    const delivery = { ...due, test, event: { ...due.event, payload } };
+    const attempt = await makeAttempt(tools, webhook, delivery, hold, lane.policy.requestTimeoutMs);
+    return attempt && judgeAttempt(lane, due, attempt, now());
+  }
+
+  async function settle(due: DueDelivery): Promise<Judgement | undefined> {
+    // The margin is for a retry that was set for the window's end, read by a clock that is a little behind.
+    const leftMs = windowLeftMs(due, lane.policy, Math.max(now(), due.dueAt + 1));
+    if (leftMs <= 0 && due.kind === 'event' && !due.forced) return judgeUnsent(due, 'expired');
+    if (due.event.payload !== undefined) return deliver(due, due.event.payload);
+    return tools.largePayloads(due.payloadBytes, async () =>
+      tools.stopping.aborted
+        ? undefined
+        : deliver(due, await loadPayload(tools.db, hold.lease.lane, claim.revision, due.uuid)),
+    );
+  }
+
+  wakeAt(claim.nextDueAt);
+  for (const [index, due] of claim.deliveries.entries()) {
+    const until = heldUntil(due);
+    const judgement = until || tools.stopping.aborted ? undefined : await settle(due);
+    if (!judgement) {
+      wakeAt(until);
+      const version = await ledger.record(hold, { release: true });
+      return { more: !until || (version !== undefined && changed(version)), released: true };
+    }
+
+    const { verdict, health = lane.health, rate } = judgement;
+    Object.assign(lane, { health, calls: rate?.calls ?? lane.calls });
+    const blocked = verdict.status === 'retrying' && webhook.delivery?.ordered === true && !due.urgent;
+    const last = index === claim.deliveries.length - 1;
+    const drained = blocked || (last && !page.full);
+    const gone = verdict.failureReason === 'gone';
+    // A lane that is about to be disabled is kept, so that no other worker sends on it first.
+    const release = !gone && (drained || page.isOver());
+
+    const version = await ledger.record(hold, { ...judgement, release });
+    if (!version) return { more: false, released: true };
+    observe(tools, webhook, due, judgement, now());
+    if (verdict.retryInMs !== undefined) wakeAt(now() + verdict.retryInMs);
+    if (gone) await disableAsGone(tools, webhook);
+    if (release) return { more: !drained || changed(version), released: true };
+    if (gone || version.revision !== claim.revision || (due.urgent && verdict.status === 'retrying')) break;
+  }
+  return { more: true, released: false };
+}

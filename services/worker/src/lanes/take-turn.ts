@@ -1,0 +1,63 @@
+/**
+ * A turn is one worker's time on one lane: claim a page of due deliveries, send them (send-page.ts), and claim
+ * again, until nothing is due or the slice of time is used up.
+ */
+import { failOutstanding, type LaneId, openWebhook, type TakenLane } from '@hooklane/store';
+import { type Hold, type Leases, moment } from './leases.ts';
+import { type PageTools, sendPage } from './send-page.ts';
+
+const SLICE_MS = 1000;
+
+/** Pages start small and grow, so that a slow receiver's backlog stays in Postgres. */
+const FIRST_PAGE = 4;
+const LARGEST_PAGE = 64;
+const PAGE_BYTES = 128 * 1024;
+
+export interface TurnTools extends PageTools {
+  leases: Leases;
+}
+
+/** Resolves with whether the lane needs another turn. */
+export async function takeTurn(tools: TurnTools, lane: LaneId): Promise<boolean> {
+  const { ledger, leases, stopping } = tools;
+  const endsAt = performance.now() + SLICE_MS;
+  const isOver = (): boolean => stopping.aborted || performance.now() > endsAt;
+
+  for (let size = FIRST_PAGE; ; ) {
+    const askedAt = moment();
+    const claim = await ledger.claim(lane, size);
+    if (claim.state === 'raced') continue;
+    if (claim.state === 'idle' && claim.dueInMs !== undefined) tools.wakeIn(lane, claim.dueInMs);
+    if (claim.state !== 'taken') return false;
+
+    const hold = leases.hold(claim.lease, askedAt);
+    try {
+      const { more, released } = await work(tools, claim, hold, claim.deliveries.length === size, isOver);
+      if (!more || (released && isOver())) return more;
+    } finally {
+      hold.drop();
+    }
+    const largest = Math.max(...claim.deliveries.map(({ payloadBytes }) => payloadBytes));
+    size = Math.max(1, Math.min(size * 4, LARGEST_PAGE, Math.floor(PAGE_BYTES / largest)));
+  }
+}
+
+/** All that a disabled webhook still sends is an execute. A deleted one sends nothing. */
+async function work(
+  tools: TurnTools,
+  claim: TakenLane,
+  hold: Hold,
+  full: boolean,
+  isOver: () => boolean,
+): ReturnType<typeof sendPage> {
+  const webhook = claim.webhook && openWebhook(tools.keyring, claim.webhook);
+  if (webhook?.enabled) return sendPage(tools, { claim, hold, webhook, full, isOver });
+
+  const executes = claim.deliveries.filter(({ kind }) => kind === 'execute');
+  if (webhook && executes.length > 0) {
+    return sendPage(tools, { claim: { ...claim, deliveries: executes }, hold, webhook, full: true, isOver });
+  }
+  const more = await failOutstanding(tools.db, hold.lease.lane);
+  const version = await tools.ledger.record(hold, { release: true });
+  return { more: more || version?.revision !== claim.revision, released: true };
+}
