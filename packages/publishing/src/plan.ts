@@ -59,13 +59,15 @@ export function plan(publications: Publication[], routes: Routes, known: EventRe
 
     for (const [index, event] of events.entries()) {
       const { id, target, about } = event;
-      const earlier = id === undefined ? undefined : (own.get(identityOf(event)) ?? accepted.get(identityOf(event)));
+      const earlier =
+        id === undefined ? undefined : (own.get(identityOf(event)) ?? accepted.get(identityOf(event)));
       if (earlier && id !== undefined) {
         if (!sameContent(earlier.event, event)) return conflict(id, batch ? index : undefined);
         receipts.push({ id, target, duplicate: true, deliveries: earlier.deliveries });
         continue;
       }
-      if (!about) routes.payloadCheckFor(event)?.(event.payload, faults, batch ? `events.${index}.payload` : 'payload');
+      if (!about)
+        routes.payloadCheckFor(event)?.(event.payload, faults, batch ? `events.${index}.payload` : 'payload');
       const uuid = timeOrderedUuid(now);
       const deliveries = routes.deliveriesFor(event).filter(({ lane }) => lane !== about);
       countDeliveries(deliveries.length, toStore.length + planned.length);

@@ -53,7 +53,8 @@ export function createPublisher(db: Database, wake: (lanes: LaneId[]) => void): 
 
   const storeGrouped = createBatcher<Publication, Receipt[] | Error>({
     capacity: GROUP_BYTES,
-    weigh: ({ events }) => events.reduce((bytes, { payload }) => bytes + payload.length + EVENT_OVERHEAD_BYTES, 0),
+    weigh: ({ events }) =>
+      events.reduce((bytes, { payload }) => bytes + payload.length + EVENT_OVERHEAD_BYTES, 0),
     isOutage,
     async flush(publications) {
       const stored = await store(db, publications, MOST_COLLISIONS);

@@ -65,7 +65,10 @@ export function createRouter(): Router {
     return {
       rememberedVersion: recalled?.version,
       deliveriesFor: (event) =>
-        matching((keysOf.get(event) ?? []).flatMap((key) => known.subscribers.get(key) ?? []), event),
+        matching(
+          (keysOf.get(event) ?? []).flatMap((key) => known.subscribers.get(key) ?? []),
+          event,
+        ),
       payloadCheckFor({ name }) {
         const schema = known.schemas.get(name) ?? known.schemas.get(parentName(name));
         return schema && checks.memo(schema);

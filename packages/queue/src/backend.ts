@@ -1,4 +1,11 @@
-import { createPostgresBackend, type Processor, Queue, type QueueOptions, Worker, type WorkerOptions } from 'bullmq';
+import {
+  createPostgresBackend,
+  type Processor,
+  Queue,
+  type QueueOptions,
+  Worker,
+  type WorkerOptions,
+} from 'bullmq';
 import { connectRedis, isCluster } from './redis.ts';
 
 export interface BackendSettings {
@@ -20,7 +27,11 @@ export interface Producer<Data> {
 /** BullMQ on Redis or on Postgres, behind the little that Hooklane needs of it. */
 export interface Backend {
   producer<Data>(queue: string): Promise<Producer<Data>>;
-  consumer<Data>(queue: string, processor: Processor<Data>, options: Partial<WorkerOptions>): Promise<Consumer>;
+  consumer<Data>(
+    queue: string,
+    processor: Processor<Data>,
+    options: Partial<WorkerOptions>,
+  ): Promise<Consumer>;
 }
 
 /** A connection that says nothing for this long is half open. A consumer's waits up to ten seconds by design. */
@@ -35,7 +46,10 @@ interface Link {
   disconnect(): void;
 }
 
-export function createBackend({ redisUrl, databaseUrl }: BackendSettings, onError: (error: unknown) => void): Backend {
+export function createBackend(
+  { redisUrl, databaseUrl }: BackendSettings,
+  onError: (error: unknown) => void,
+): Backend {
   function link(role: keyof typeof SILENCE_MS): Link {
     if (!redisUrl) {
       const connection = {
@@ -53,7 +67,9 @@ export function createBackend({ redisUrl, databaseUrl }: BackendSettings, onErro
     }
     const connection = connectRedis(redisUrl, {
       socketTimeout: SILENCE_MS[role],
-      ...(role === 'producer' ? { enableOfflineQueue: false, maxRetriesPerRequest: 0 } : { maxRetriesPerRequest: null }),
+      ...(role === 'producer'
+        ? { enableOfflineQueue: false, maxRetriesPerRequest: 0 }
+        : { maxRetriesPerRequest: null }),
     });
     connection.on('error', onError);
     // On a cluster, the braces keep a queue's keys in one slot.
@@ -68,7 +84,8 @@ export function createBackend({ redisUrl, databaseUrl }: BackendSettings, onErro
       queue.on('error', onError);
       if (awaitReady) await queue.waitUntilReady();
       return {
-        add: async (data: Data) => void (await queue.add(name, data, { removeOnComplete: true, removeOnFail: true })),
+        add: async (data: Data) =>
+          void (await queue.add(name, data, { removeOnComplete: true, removeOnFail: true })),
         countWaiting: () => queue.getWaitingCount(),
         close: () => within(CLOSING_MS, queue.close()).then(disconnect),
       };

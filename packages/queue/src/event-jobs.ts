@@ -14,7 +14,10 @@ export interface EventJob {
 /** A `refused` job fails for good and stays for inspection. One that is `postponed` comes back. */
 export type JobResult = { stored: unknown } | { refused: string } | { postponedMs: number };
 
-export function consumeEventJobs(backend: Backend, handle: (job: EventJob) => Promise<JobResult>): Promise<Consumer> {
+export function consumeEventJobs(
+  backend: Backend,
+  handle: (job: EventJob) => Promise<JobResult>,
+): Promise<Consumer> {
   return backend.consumer<unknown>(
     EVENTS_QUEUE,
     async (job, token) => {

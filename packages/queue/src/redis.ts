@@ -1,7 +1,8 @@
 import { ConfigurationError, percentDecode } from '@hooklane/core';
 import { Cluster, Redis, type RedisOptions } from 'ioredis';
 
-const URL_PARTS = /^redis(s?)(?:\+(sentinel|cluster))?:\/\/(?:([^:@/]*)(?::(.*))?@)?([^/?@]+)(\/[^?]*)?(?:\?(.*))?$/;
+const URL_PARTS =
+  /^redis(s?)(?:\+(sentinel|cluster))?:\/\/(?:([^:@/]*)(?::(.*))?@)?([^/?@]+)(\/[^?]*)?(?:\?(.*))?$/;
 
 const reconnectDelay = (tries: number): number => Math.min(tries * 100, 1000);
 
@@ -34,7 +35,11 @@ export function connectRedis(url: string, given: RedisOptions): Redis | Cluster 
   };
   if (topology === 'cluster') {
     const { enableOfflineQueue = true } = given;
-    return new Cluster(nodes, { redisOptions: server, enableOfflineQueue, clusterRetryStrategy: reconnectDelay });
+    return new Cluster(nodes, {
+      redisOptions: server,
+      enableOfflineQueue,
+      clusterRetryStrategy: reconnectDelay,
+    });
   }
 
   const [, name, db] = path.split('/');

@@ -1,6 +1,14 @@
 import { createPublisher } from '@hooklane/publishing';
 import { createBackend, openWaker } from '@hooklane/queue';
-import { createFaultLog, listen, type Logger, type Service, type Settings, startService, whitelistsOf } from '@hooklane/runtime';
+import {
+  createFaultLog,
+  listen,
+  type Logger,
+  type Service,
+  type Settings,
+  startService,
+  whitelistsOf,
+} from '@hooklane/runtime';
 import { openStore } from '@hooklane/store';
 import { checkExposure } from './access/gate.ts';
 import { createApp } from './http/create-app.ts';

@@ -45,7 +45,9 @@ export const ROUTES: Route[] = [
     tag: 'Operations',
     summary: 'Describe this API',
     scope: 'public',
-    answers: { 200: { description: 'OpenAPI 3.1.', type: JSON_TYPE, schema: Type.Object({ openapi: Type.String() }) } },
+    answers: {
+      200: { description: 'OpenAPI 3.1.', type: JSON_TYPE, schema: Type.Object({ openapi: Type.String() }) },
+    },
     handle: () => ({ type: JSON_TYPE, body: (document ??= JSON.stringify(openApiDocument(ROUTES))) }),
   }),
 ];

@@ -18,11 +18,15 @@ export function createHealthServer({ db, metrics, stopping }: Context, waker: Wa
     if (path === '/readyz') {
       const checks = await check();
       const ready = Object.values(checks).every(Boolean) && !stopping.aborted;
-      return json(ready ? 200 : 503, { status: ready ? 'ok' : stopping.aborted ? 'stopping' : 'unavailable', checks });
+      return json(ready ? 200 : 503, {
+        status: ready ? 'ok' : stopping.aborted ? 'stopping' : 'unavailable',
+        checks,
+      });
     }
     if (path !== '/metrics') return json(404, { error: 'A worker serves /healthz, /readyz and /metrics' });
 
-    for (const [dependency, up] of Object.entries(await check())) metrics.dependencyUp.set({ dependency }, Number(up));
+    for (const [dependency, up] of Object.entries(await check()))
+      metrics.dependencyUp.set({ dependency }, Number(up));
     for (const [state, count] of Object.entries(lanes.load())) metrics.lanes.set({ state }, count);
     const text = await metrics.registry.metrics();
     return response.writeHead(200, { 'content-type': metrics.registry.contentType }).end(text);

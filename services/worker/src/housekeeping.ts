@@ -54,7 +54,13 @@ export async function keepHouse(context: Context, publisher: Publisher, lanes: L
   const retentionIntervalMs = Math.min(settings.retentionMs / 10, LONGEST_RETENTION_INTERVAL_MS);
 
   const beat = (): Promise<void> =>
-    announceWorker(db, { id, host: hostname(), pid: process.pid, version: VERSION, lanes: lanes.load().running });
+    announceWorker(db, {
+      id,
+      host: hostname(),
+      pid: process.pid,
+      version: VERSION,
+      lanes: lanes.load().running,
+    });
 
   await Promise.all([
     inBatches('Expiry', expire),

@@ -12,7 +12,7 @@ const REST_RATIO = 4;
 export function sweep(context: Context, wake: (lanes: LaneId[]) => void): Promise<void> {
   const { db, settings, stopping, postgresFaults } = context;
   return every(context, 'Sweeping', settings.sweepIntervalMs, async () => {
-    for (let after: LaneId | undefined; ; ) {
+    for (let after: LaneId | undefined; ;) {
       const startedAt = performance.now();
       const { lanes, last } = await findDueLanes(db, after);
       postgresFaults.recovered();

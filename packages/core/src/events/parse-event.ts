@@ -7,9 +7,10 @@ import { isOperational, OPERATIONAL_PREFIX } from './names.ts';
 
 const EMPTY_PAYLOAD = '{}' as JsonText;
 
-export function parseEvent(json: JsonText): NewEvent {
+/** Only an event that is not published, as for a preview, may pass for an `operational` one. */
+export function parseEvent(json: JsonText, { operational = false } = {}): NewEvent {
   const faults = new Faults();
-  const event = readEvent(json, faults);
+  const event = readEvent(json, faults, 'The event', operational);
   faults.throwIfAny();
   return event;
 }
@@ -51,7 +52,7 @@ export function withIdempotencyKey(event: NewEvent, key: string | undefined): Ne
 }
 
 /** The result is only an event if no fault was added. */
-function readEvent(json: JsonText, faults: Faults, place = 'The event'): NewEvent {
+function readEvent(json: JsonText, faults: Faults, place: string, operational = false): NewEvent {
   if (Buffer.byteLength(json) > LIMITS.eventBytes) {
     throw new TooLargeError(`${place} is larger than the limit of ${formatBytes(LIMITS.eventBytes)}`);
   }
@@ -64,7 +65,7 @@ function readEvent(json: JsonText, faults: Faults, place = 'The event'): NewEven
   }
   if (kindOf(json) === 'object') conforms(EventSchema, event, faults);
   else faults.add('body', 'must be an object');
-  if (typeof event.name === 'string' && isOperational(event.name)) {
+  if (!operational && typeof event.name === 'string' && isOperational(event.name)) {
     faults.add('name', `cannot start with "${OPERATIONAL_PREFIX}", which is kept for Hooklane's own events`);
   }
   return event as NewEvent;

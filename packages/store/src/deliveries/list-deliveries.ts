@@ -37,7 +37,13 @@ export async function listDeliveries(
     const fitting = (): Knex.QueryBuilder => narrowed(filter, lane).orderByRaw(NEWEST_FIRST).limit(limit);
     // The OFFSET keeps the planner from walking a list index in search of one event's rows.
     const ofEvents = (events: Knex.QueryBuilder): Knex.QueryBuilder =>
-      fitting().from(sql.raw('(SELECT * FROM deliveries WHERE event_uuid = ANY(ARRAY ?) OFFSET 0) AS deliveries', [events])).whereIn('status', statuses) as Knex.QueryBuilder;
+      fitting()
+        .from(
+          sql.raw('(SELECT * FROM deliveries WHERE event_uuid = ANY(ARRAY ?) OFFSET 0) AS deliveries', [
+            events,
+          ]),
+        )
+        .whereIn('status', statuses) as Knex.QueryBuilder;
     if (eventUuid) return [ofEvents(sql.select(sql.raw('?::uuid', [eventUuid])))];
     if (event === undefined) return statuses.map((status) => fitting().where({ status }));
     return [

@@ -81,14 +81,14 @@ const DUE = `
   LIMIT size`;
 
 const DELIVERY_JSON = `(
-  SELECT row_to_json(delivery) FROM (
+  SELECT row_to_json(item) FROM (
     SELECT due.uuid, due.id::text, kind, triggers, urgent, forced, due.revision, failures,
            attempts_made AS "attemptsMade", ${epochMs('next_attempt_at')} AS "dueAt",
            ${epochMs('window_started_at')} AS "windowStartedAt", ${epochMs('events.created_at')} AS "createdAt",
            key, events.target, name, context, traceparent, octet_length(payload) AS "payloadBytes",
            CASE WHEN octet_length(payload) <= ${LARGEST_INLINE_PAYLOAD} THEN payload END AS payload
     FROM events WHERE events.uuid = event_uuid
-  ) AS delivery)`;
+  ) AS item)`;
 
 const CLAIM_LANES = prepared(
   'claim-lanes',

@@ -30,8 +30,15 @@ export const auditRoutes = [
     summary: 'List who changed, replayed or revealed what',
     scope: 'admin',
     tenants: true,
-    query: Strict({ action: Optional(Name()), subject: Optional(Name()), target: Optional(Name()), ...paging(NUMBER_CURSOR) }),
-    answers: { 200: { description: 'Newest first.', schema: Page('AuditTrail', { entries: Type.Array(EntryView) }) } },
+    query: Strict({
+      action: Optional(Name()),
+      subject: Optional(Name()),
+      target: Optional(Name()),
+      ...paging(NUMBER_CURSOR),
+    }),
+    answers: {
+      200: { description: 'Newest first.', schema: Page('AuditTrail', { entries: Type.Array(EntryView) }) },
+    },
     async handle({ query, caller, url }, { db }) {
       const { action, subject, cursor: before, limit = DEFAULT_LIMIT } = query;
       const target = targetWithin(caller, query.target);

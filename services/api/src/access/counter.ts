@@ -17,7 +17,9 @@ export function createCounter(limit: number, windowMs: number): Counter {
     },
     secondsToWait(key) {
       const window = windows.get(key);
-      return window && window.count >= limit ? Math.max(0, Math.ceil((window.endsAt - performance.now()) / 1000)) : 0;
+      return window && window.count >= limit
+        ? Math.max(0, Math.ceil((window.endsAt - performance.now()) / 1000))
+        : 0;
     },
   };
 }

@@ -44,8 +44,15 @@ export function createIdentifier(
 ): (credentials: Credentials) => Promise<Caller | undefined> {
   const adminHash = adminKey && hashOf(adminKey);
   const accounts = new Map<string, Caller>();
-  for (const [account, scope] of [[readOnly, 'read'], [readWrite, 'admin']] as const) {
-    if (account) accounts.set(hashOf(`${account.username}:${account.password}`), { name: account.username, scopes: [scope] });
+  for (const [account, scope] of [
+    [readOnly, 'read'],
+    [readWrite, 'admin'],
+  ] as const) {
+    if (account)
+      accounts.set(hashOf(`${account.username}:${account.password}`), {
+        name: account.username,
+        scopes: [scope],
+      });
   }
   const findKey = createBatcher<string, ApiKey | undefined>({
     flush: (hashes) => findApiKeys(db, hashes),

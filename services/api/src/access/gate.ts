@@ -7,7 +7,13 @@ import type { Route } from '../http/route.ts';
 import type { Services } from '../services.ts';
 import { type Caller, may } from './caller.ts';
 import { createCounter } from './counter.ts';
-import { createIdentifier, type Credentials, credentialsIn, hasCredentials, looksLikeApiKey } from './credentials.ts';
+import {
+  createIdentifier,
+  type Credentials,
+  credentialsIn,
+  hasCredentials,
+  looksLikeApiKey,
+} from './credentials.ts';
 import { isLoopback, refuseCrossOriginWrite, refuseForeignHost } from './local.ts';
 
 const MOST_FAILED_SIGN_INS = 20;
@@ -67,13 +73,22 @@ export function createGate({ settings, db }: Services): Gate {
     if (scope === 'public') return NOBODY;
     const caller = await authenticate(request);
     if (caller === NOBODY || (scope !== 'any' && !may(caller, scope))) {
-      if (caller === NOBODY || caller === PUBLIC_READER) throw unauthorised(request, 'Credentials are needed');
-      throw new HttpError(403, `This needs the scope "${scope}", and these credentials have: ${caller.scopes.join(', ')}`);
+      if (caller === NOBODY || caller === PUBLIC_READER)
+        throw unauthorised(request, 'Credentials are needed');
+      throw new HttpError(
+        403,
+        `This needs the scope "${scope}", and these credentials have: ${caller.scopes.join(', ')}`,
+      );
     }
-    if (caller.target !== undefined && !tenants) throw new HttpError(403, 'A key with a target may not use this route');
+    if (caller.target !== undefined && !tenants)
+      throw new HttpError(403, 'A key with a target may not use this route');
     if (requests && caller.keyId) {
       const wait = requests.secondsToWait(caller.keyId);
-      if (wait > 0) throw tooMany(`This key is past HOOKLANE_KEY_RATE_LIMIT, ${settings.keyRateLimit} requests a second`, wait);
+      if (wait > 0)
+        throw tooMany(
+          `This key is past HOOKLANE_KEY_RATE_LIMIT, ${settings.keyRateLimit} requests a second`,
+          wait,
+        );
       requests.count(caller.keyId);
     }
     return caller;

@@ -55,7 +55,13 @@ export const keyRoutes = [
       const key = newApiKey();
       return db.transaction(async (tx) => {
         const scopes = [...new Set(given.scopes)];
-        const created = await createApiKey(tx, { name: given.name, scopes, target, hash: hashOf(key), hint: key.slice(-4) });
+        const created = await createApiKey(tx, {
+          name: given.name,
+          scopes,
+          target,
+          hash: hashOf(key),
+          hint: key.slice(-4),
+        });
         await audit({ action: 'key.created', subject: created.id, target, detail: created.name }, tx);
         return { status: 201, body: { ...keyView(created), key } };
       });
@@ -67,7 +73,9 @@ export const keyRoutes = [
     method: 'GET',
     path: '/api-keys',
     summary: 'List API keys',
-    answers: { 200: { description: 'Oldest first.', schema: Page('ApiKeyList', { apiKeys: Type.Array(KeyView) }) } },
+    answers: {
+      200: { description: 'Oldest first.', schema: Page('ApiKeyList', { apiKeys: Type.Array(KeyView) }) },
+    },
     async handle({ caller, url }, { db }) {
       const apiKeys = (await listApiKeys(db, caller.target)).map(keyView);
       return { body: { _embedded: { apiKeys }, _links: { self: { href: url } } } };
@@ -82,7 +90,8 @@ export const keyRoutes = [
     answers: { 204: { description: 'It no longer works.' } },
     handle: ({ params, caller, audit }, { db }) =>
       db.transaction(async (tx) => {
-        const { id, target, name } = (await deleteApiKey(tx, params.id, caller.target)) ?? notFound('API key with this id');
+        const { id, target, name } =
+          (await deleteApiKey(tx, params.id, caller.target)) ?? notFound('API key with this id');
         await audit({ action: 'key.revoked', subject: id, target, detail: name }, tx);
         return { status: 204 };
       }),

@@ -15,7 +15,10 @@ export function isLoopback(host: string): boolean {
 export function refuseForeignHost(request: Request, baseUrl: string | undefined): void {
   const host = (request.headers.host ?? '').replace(/:\d*$/, '');
   if (isLoopback(host) || (baseUrl && new URL(baseUrl).hostname === host.toLowerCase())) return;
-  throw new HttpError(403, 'Without credentials, the Host header must be localhost: set HOOKLANE_ADMIN_KEY to serve other names');
+  throw new HttpError(
+    403,
+    'Without credentials, the Host header must be localhost: set HOOKLANE_ADMIN_KEY to serve other names',
+  );
 }
 
 export function refuseCrossOriginWrite(request: Request, baseUrl: string | undefined): void {
@@ -24,6 +27,9 @@ export function refuseCrossOriginWrite(request: Request, baseUrl: string | undef
   const own = [request.host, baseUrl && new URL(baseUrl).host];
   const foreign = origin !== undefined && !(URL.canParse(origin) && own.includes(new URL(origin).host));
   if (foreign || !['none', 'same-origin'].includes(site)) {
-    throw new HttpError(403, 'A page of another origin may not write here, unless it sends a key as a bearer token');
+    throw new HttpError(
+      403,
+      'A page of another origin may not write here, unless it sends a key as a bearer token',
+    );
   }
 }

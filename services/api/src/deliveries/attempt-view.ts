@@ -6,7 +6,10 @@ import { OneOfOrNull, TextOrNull, Time } from '../http/hal.ts';
 
 const { Optional } = Type;
 
-export const Headers = Type.Unsafe<Record<string, string>>({ type: 'object', additionalProperties: Type.String() });
+export const Headers = Type.Unsafe<Record<string, string>>({
+  type: 'object',
+  additionalProperties: Type.String(),
+});
 const Note = Optional(Type.String({ description: 'Why the body is not whole.' }));
 
 export const RequestView = Strict(
@@ -15,7 +18,14 @@ export const RequestView = Strict(
 );
 
 const ResponseView = Strict(
-  { status: Type.Integer(), reason: Type.String(), httpVersion: Type.String(), headers: Headers, body: Type.String(), note: Note },
+  {
+    status: Type.Integer(),
+    reason: Type.String(),
+    httpVersion: Type.String(),
+    headers: Headers,
+    body: Type.String(),
+    note: Note,
+  },
   { title: 'ReceivedResponse' },
 );
 

@@ -13,7 +13,9 @@ const Body = Optional(Type.Unknown({ description: 'Parsed if it is JSON.' }));
 export const ExecutionView = Strict(
   {
     success: Type.Boolean(),
-    request: Optional(Strict({ headers: Headers, body: Body, url: Type.String({ description: 'Path and query.' }) })),
+    request: Optional(
+      Strict({ headers: Headers, body: Body, url: Type.String({ description: 'Path and query.' }) }),
+    ),
     response: Optional(Strict({ status: Type.Integer(), headers: Headers, body: Body })),
     error: Optional(Strict({ message: Type.String() })),
     message: Optional(Type.String({ description: 'Why there is no response or error here.' })),

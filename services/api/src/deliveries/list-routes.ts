@@ -64,6 +64,7 @@ export const deliveryListRoutes = [
     path: '/webhooks/:uuid/deliveries',
     summary: "List one webhook's deliveries",
     query: Filters,
-    handle: async (call, services) => deliveryPage(call, services, { webhook: (await webhookIn(call, services)).uuid }),
+    handle: async (call, services) =>
+      deliveryPage(call, services, { webhook: (await webhookIn(call, services)).uuid }),
   }),
 ];

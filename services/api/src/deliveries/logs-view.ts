@@ -18,14 +18,23 @@ export function unattemptedLog({ status, errorMessage }: DeliveryRecord): string
     : 'Webhook has not executed yet. Please retry in a few seconds.';
 }
 
-export function attemptLog(delivery: DeliveryRecord, attempt: AttemptRecord, settings: Settings, base: string): string {
+export function attemptLog(
+  delivery: DeliveryRecord,
+  attempt: AttemptRecord,
+  settings: Settings,
+  base: string,
+): string {
   const { request, response, errorKind, errorMessage } = attempt;
-  const lines: Line[] = [['DEBUG', `Webhook context ${JSON.stringify({ base_url: base, event_name: delivery.eventName })}`]];
+  const lines: Line[] = [
+    ['DEBUG', `Webhook context ${JSON.stringify({ base_url: base, event_name: delivery.eventName })}`],
+  ];
   if (request) lines.push(...messageLines(`HTTP/1.1 ${request.method} ${request.url}`, request));
   if (!response) {
     lines.push(['ERROR', `Error executing webhook ${delivery.webhook.uuid} ${errorKind} - ${errorMessage}`]);
   } else if (showsResponses(settings)) {
-    lines.push(...messageLines(`HTTP/${response.httpVersion} ${response.status} ${response.reason}`, response));
+    lines.push(
+      ...messageLines(`HTTP/${response.httpVersion} ${response.status} ${response.reason}`, response),
+    );
   } else {
     lines.push(['INFO', hiddenNotice(base)]);
   }
@@ -37,13 +46,19 @@ export function attemptLog(delivery: DeliveryRecord, attempt: AttemptRecord, set
   return lines.map(([level, text]) => `[${time}] ${level}: ${escapeControls(text)}\n`).join('');
 }
 
-function messageLines(first: string, message: { headers: Record<string, string>; body?: string; note?: string }): Line[] {
+function messageLines(
+  first: string,
+  message: { headers: Record<string, string>; body?: string; note?: string },
+): Line[] {
   const headers = Object.entries(message.headers).map(([name, value]) => `${name}: ${value}`);
   const notes = message.note ? [`(${message.note})`] : [];
   return [first, ...headers, message.body ?? '', ...notes].map((text) => ['INFO', text]);
 }
 
-function closingLine({ kind }: DeliveryRecord, { outcome, number, retryInMs = 0 }: AttemptRecord): string | undefined {
+function closingLine(
+  { kind }: DeliveryRecord,
+  { outcome, number, retryInMs = 0 }: AttemptRecord,
+): string | undefined {
   if (kind === 'execute') return outcome === 'success' ? undefined : 'Webhook execution failed';
   if (outcome === 'success') return 'Successfully executed webhook';
   return outcome === 'retrying'

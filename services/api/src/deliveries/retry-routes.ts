@@ -67,7 +67,13 @@ export const retryRoutes = [
     async handle(call, services) {
       const { db, waker } = services;
       const { id, uuid, enabled, subscription } = await webhookIn(call, services);
-      const { since, until, status = 'failure', reset = true, dryRun } = validated(Replay, withoutNulls(JSON.parse(call.json)));
+      const {
+        since,
+        until,
+        status = 'failure',
+        reset = true,
+        dryRun,
+      } = validated(Replay, withoutNulls(JSON.parse(call.json)));
       const filter = {
         lane: id,
         tenant: call.caller.target,
@@ -79,7 +85,12 @@ export const retryRoutes = [
       if (!enabled) throw new ConflictError(DISABLED);
       const count = await replayDeliveries(db, filter, reset);
       waker.wake([id]);
-      await call.audit({ action: 'deliveries.replayed', subject: uuid, target: subscription.target, detail: `${count} queued` });
+      await call.audit({
+        action: 'deliveries.replayed',
+        subject: uuid,
+        target: subscription.target,
+        detail: `${count} queued`,
+      });
       return { status: 202, body: { count }, log: { webhook: uuid } };
     },
   }),

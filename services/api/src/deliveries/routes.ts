@@ -20,7 +20,10 @@ const DetailView = Strict(
   { title: 'DeliveryDetail' },
 );
 
-export async function deliveryIn({ params, caller }: Call<'uuid'>, { db, keyring }: Services): Promise<DeliveryRecord> {
+export async function deliveryIn(
+  { params, caller }: Call<'uuid'>,
+  { db, keyring }: Services,
+): Promise<DeliveryRecord> {
   return (await findDelivery(db, keyring, params.uuid, caller.target)) ?? notFound('delivery with this uuid');
 }
 

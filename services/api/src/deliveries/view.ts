@@ -1,4 +1,12 @@
-import { attemptsRemaining, DELIVERY_STATUSES, FAILURE_REASONS, isPending, OneOf, policyFor, Strict } from '@hooklane/core';
+import {
+  attemptsRemaining,
+  DELIVERY_STATUSES,
+  FAILURE_REASONS,
+  isPending,
+  OneOf,
+  policyFor,
+  Strict,
+} from '@hooklane/core';
 import type { Settings } from '@hooklane/runtime';
 import type { DeliveryRecord } from '@hooklane/store';
 import { type Static, Type } from '@sinclair/typebox';
@@ -36,7 +44,11 @@ export function deliveryUrl(base: string, uuid: string): string {
   return base + path`/triggered-webhooks/${uuid}`;
 }
 
-export function deliveryView(delivery: DeliveryRecord, settings: Settings, base: string): Static<typeof DeliveryView> {
+export function deliveryView(
+  delivery: DeliveryRecord,
+  settings: Settings,
+  base: string,
+): Static<typeof DeliveryView> {
   const { uuid, status, attemptsMade, eventId, eventName, target, createdAt, webhook } = delivery;
   const name = webhook.request && requestName(webhook.request);
   const href = deliveryUrl(base, uuid);
@@ -65,13 +77,17 @@ export function deliveryView(delivery: DeliveryRecord, settings: Settings, base:
       self: { href },
       'pb:logs': { href: `${href}/logs`, title: 'Webhook execution logs', name },
       logs: { href: `${href}/logs` },
-      'pb:webhook': name === undefined ? undefined : { href: webhookUrl(base, webhook.uuid), title: 'Webhook', name },
+      'pb:webhook':
+        name === undefined ? undefined : { href: webhookUrl(base, webhook.uuid), title: 'Webhook', name },
       event: { href: eventUrl(base, { id: eventId, target }) },
     },
   };
 }
 
-function remainingOf({ status, kind, failures, windowStartedAt, nextAttemptAt, webhook }: DeliveryRecord, settings: Settings): number {
+function remainingOf(
+  { status, kind, failures, windowStartedAt, nextAttemptAt, webhook }: DeliveryRecord,
+  settings: Settings,
+): number {
   if (!isPending(status)) return 0;
   if (kind !== 'event') return 1;
   const policy = policyFor(webhook.delivery, settings);

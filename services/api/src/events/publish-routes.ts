@@ -24,7 +24,11 @@ async function publish(
   batch: boolean,
 ): Promise<Receipt[]> {
   const traceparent = validTraceparent(header('traceparent'));
-  const events = given.map((event) => ({ ...event, target: targetWithin(caller, event.target), traceparent }));
+  const events = given.map((event) => ({
+    ...event,
+    target: targetWithin(caller, event.target),
+    traceparent,
+  }));
   const receipts = await publisher.publish({ events, batch });
   postgresFaults.recovered();
   const duplicates = receipts.filter(({ duplicate }) => duplicate).length;
@@ -43,7 +47,11 @@ export const publishRoutes = [
     async handle(call, services) {
       const event = withIdempotencyKey(parseEvent(call.json), call.header('idempotency-key'));
       const [receipt] = (await publish(call, services, [event], false)) as [Receipt];
-      return { status: 202, body: JSON.stringify(receiptView(receipt, call.base)), log: { eventId: receipt.id } };
+      return {
+        status: 202,
+        body: JSON.stringify(receiptView(receipt, call.base)),
+        log: { eventId: receipt.id },
+      };
     },
   }),
 
@@ -52,17 +60,27 @@ export const publishRoutes = [
     path: '/events/batch',
     summary: 'Publish many events: all or none',
     body: {
-      schema: Strict({ events: Type.Array(EventSchema, { maxItems: LIMITS.batchEvents }) }, { title: 'EventBatch' }),
+      schema: Strict(
+        { events: Type.Array(EventSchema, { maxItems: LIMITS.batchEvents }) },
+        { title: 'EventBatch' },
+      ),
       limit: { bytes: LIMITS.batchBytes, of: 'batch' },
     },
-    answers: { 202: { description: 'A receipt for each, in order.', schema: Strict({ events: Type.Array(ReceiptView) }) } },
+    answers: {
+      202: {
+        description: 'A receipt for each, in order.',
+        schema: Strict({ events: Type.Array(ReceiptView) }),
+      },
+    },
     async handle(call, services) {
       // The header gives each event without an id one of its own, so that the whole batch can be sent again.
       const key = call.header('idempotency-key');
       const given = parseBatch(call.json).map((event, index) =>
         key === undefined || event.id !== undefined ? event : withIdempotencyKey(event, `${key}-${index}`),
       );
-      const events = (await publish(call, services, given, true)).map((receipt) => receiptView(receipt, call.base));
+      const events = (await publish(call, services, given, true)).map((receipt) =>
+        receiptView(receipt, call.base),
+      );
       return { status: 202, body: JSON.stringify({ events }), log: { events: events.length } };
     },
   }),

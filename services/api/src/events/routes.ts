@@ -19,7 +19,9 @@ const EventView = Strict(
     ...EventSchema.properties,
     ...EventSummaryView.properties,
     _embedded: Strict({
-      triggeredWebhooks: Type.Array(DeliveryView, { description: 'Up to 1,000. The link `deliveries` lists all.' }),
+      triggeredWebhooks: Type.Array(DeliveryView, {
+        description: 'Up to 1,000. The link `deliveries` lists all.',
+      }),
     }),
   },
   { title: 'Event' },
@@ -36,12 +38,25 @@ export const eventRoutes = [
       target: Optional(Name()),
       ...paging('[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}'),
     }),
-    answers: { 200: { description: 'Newest first.', schema: Page('EventList', { events: Type.Array(EventSummaryView) }) } },
+    answers: {
+      200: {
+        description: 'Newest first.',
+        schema: Page('EventList', { events: Type.Array(EventSummaryView) }),
+      },
+    },
     async handle({ query, caller, base, url }, { db }) {
       const { id, name, cursor: before, limit = DEFAULT_LIMIT } = query;
-      const found = await listEvents(db, { id, name, target: targetWithin(caller, query.target), before, limit: limit + 1 });
+      const found = await listEvents(db, {
+        id,
+        name,
+        target: targetWithin(caller, query.target),
+        before,
+        limit: limit + 1,
+      });
       const { items, links } = pageOf(found, limit, url, ({ uuid }) => uuid);
-      return { body: { _embedded: { events: items.map((event) => eventSummaryView(event, base)) }, _links: links } };
+      return {
+        body: { _embedded: { events: items.map((event) => eventSummaryView(event, base)) }, _links: links },
+      };
     },
   }),
 
@@ -52,17 +67,24 @@ export const eventRoutes = [
     query: Strict({ target: Optional(Name({ description: 'Where several targets have used the id.' })) }),
     answers: { 200: { description: 'The event.', schema: EventView } },
     async handle({ params, query, caller, base }, { db, keyring, settings }) {
-      const event = (await findEvent(db, params.id, targetWithin(caller, query.target))) ?? notFound('event with this id');
+      const event =
+        (await findEvent(db, params.id, targetWithin(caller, query.target))) ??
+        notFound('event with this id');
       const filter = { eventUuid: event.uuid, tenant: caller.target, limit: MOST_EMBEDDED };
       const deliveries = await listDeliveries(db, keyring, filter);
       const { _links, ...summary } = eventSummaryView(event, base);
-      const list = new URLSearchParams({ event: event.id, ...(event.target !== undefined && { target: event.target }) });
+      const list = new URLSearchParams({
+        event: event.id,
+        ...(event.target !== undefined && { target: event.target }),
+      });
       return {
         body: {
           ...summary,
           ...contextOf(event),
           payload: new RawJson(event.payload),
-          _embedded: { triggeredWebhooks: deliveries.map((delivery) => deliveryView(delivery, settings, base)) },
+          _embedded: {
+            triggeredWebhooks: deliveries.map((delivery) => deliveryView(delivery, settings, base)),
+          },
           _links: { ..._links, deliveries: { href: `${base}/triggered-webhooks?${list}` } },
         },
       };

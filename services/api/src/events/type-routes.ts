@@ -1,5 +1,11 @@
 import { EventTypeSchema, LIMITS, parseEventType, RawJson, Strict } from '@hooklane/core';
-import { type CatalogueEntry, deleteEventType, listEventTypes, type Queryable, saveEventType } from '@hooklane/store';
+import {
+  type CatalogueEntry,
+  deleteEventType,
+  listEventTypes,
+  type Queryable,
+  saveEventType,
+} from '@hooklane/store';
 import { Type } from '@sinclair/typebox';
 import { notFound } from '../http/errors.ts';
 import { Links, Page, path } from '../http/hal.ts';
@@ -12,7 +18,13 @@ const TypeView = Strict(
 
 function typeView({ name, description, example, schema, builtIn }: CatalogueEntry, base: string): object {
   return {
-    ...{ name, description, example: example && new RawJson(example), schema: schema && new RawJson(schema), builtIn },
+    ...{
+      name,
+      description,
+      example: example && new RawJson(example),
+      schema: schema && new RawJson(schema),
+      builtIn,
+    },
     _links: { self: { href: base + path`/event-types/${name}` } },
   };
 }
@@ -30,7 +42,9 @@ export const eventTypeRoutes = [
     ...READING,
     path: '/event-types',
     summary: 'List event types',
-    answers: { 200: { description: 'By name.', schema: Page('EventTypeList', { eventTypes: Type.Array(TypeView) }) } },
+    answers: {
+      200: { description: 'By name.', schema: Page('EventTypeList', { eventTypes: Type.Array(TypeView) }) },
+    },
     async handle({ base, url }, { db }) {
       const eventTypes = (await listEventTypes(db)).map((type) => typeView(type, base));
       return { body: { _embedded: { eventTypes }, _links: { self: { href: url } } } };

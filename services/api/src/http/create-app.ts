@@ -1,5 +1,11 @@
 import { addAuditEntry } from '@hooklane/store';
-import express, { type Express, type NextFunction, type Request, type RequestHandler, type Response } from 'express';
+import express, {
+  type Express,
+  type NextFunction,
+  type Request,
+  type RequestHandler,
+  type Response,
+} from 'express';
 import { createGate, type Gate } from '../access/gate.ts';
 import { dashboard } from '../operations/dashboard.ts';
 import type { Services } from '../services.ts';
@@ -30,7 +36,10 @@ export function createApp(routes: Route[], services: Services): Express {
       respond(services, route, request, response, async () => work(request));
   for (const path of new Set(routes.map((route) => route.path))) {
     const methods = routes.filter((route) => route.path === path).map(({ method }) => method);
-    app.all(path, answer({ path }, (request) => otherMethod(request, methods)));
+    app.all(
+      path,
+      answer({ path }, (request) => otherMethod(request, methods)),
+    );
   }
   app.use(answer(UNMATCHED, () => notFound('route at this address')));
   // Express itself fails only on a path that it cannot decode.
@@ -46,7 +55,8 @@ async function call(route: Route, request: Request, gate: Gate, services: Servic
   const caller = await gate(route, request);
   const params = request.params as Record<string, string>;
   for (const [name, value] of Object.entries(params)) {
-    if (/\p{Cc}/u.test(value)) throw new HttpError(400, `The ${name} in the path cannot contain control characters`);
+    if (/\p{Cc}/u.test(value))
+      throw new HttpError(400, `The ${name} in the path cannot contain control characters`);
   }
   const base = baseOf(request, services);
   return route.handle(
@@ -58,7 +68,8 @@ async function call(route: Route, request: Request, gate: Gate, services: Servic
       query: (route.query ? readQuery(route.query, request.originalUrl) : {}) as never,
       json: route.body ? await readBody(request, route.body) : NO_BODY,
       header: (name) => request.get(name),
-      audit: (entry, on = services.db) => addAuditEntry(on, { ...entry, actor: caller.name, keyId: caller.keyId }),
+      audit: (entry, on = services.db) =>
+        addAuditEntry(on, { ...entry, actor: caller.name, keyId: caller.keyId }),
     },
     services,
   );

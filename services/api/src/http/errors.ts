@@ -1,5 +1,11 @@
 import { STATUS_CODES } from 'node:http';
-import { ConflictError, type FieldErrors, TooLargeError, UnreadableError, ValidationError } from '@hooklane/core';
+import {
+  ConflictError,
+  type FieldErrors,
+  TooLargeError,
+  UnreadableError,
+  ValidationError,
+} from '@hooklane/core';
 import { isOutage } from '@hooklane/store';
 import { HAL, JSON_TYPE } from './hal.ts';
 import type { Reply } from './route.ts';
@@ -39,15 +45,31 @@ export function failureOf(error: unknown): Failure | undefined {
   return { status: 503, message, headers: { 'retry-after': '2' } };
 }
 
-export function failureReply(failure: Failure, accept: string | undefined, base: string, path: string): Reply {
+export function failureReply(
+  failure: Failure,
+  accept: string | undefined,
+  base: string,
+  path: string,
+): Reply {
   const { status, message, errors, headers } = failure;
   if (!accept?.includes(PROBLEM)) {
-    return errors ? { status, type: HAL, body: { errors } } : { status, headers, type: JSON_TYPE, body: { error: message } };
+    return errors
+      ? { status, type: HAL, body: { errors } }
+      : { status, headers, type: JSON_TYPE, body: { error: message } };
   }
   const problem = errors
-    ? { type: `${base}/problems/validation-error`, title: 'Validation errors', errors: problemsOf(errors, base) }
+    ? {
+        type: `${base}/problems/validation-error`,
+        title: 'Validation errors',
+        errors: problemsOf(errors, base),
+      }
     : { type: 'about:blank', title: STATUS_CODES[status] };
-  return { status, headers, type: `${PROBLEM};charset=utf-8`, body: { ...problem, status, detail: message, instance: path } };
+  return {
+    status,
+    headers,
+    type: `${PROBLEM};charset=utf-8`,
+    body: { ...problem, status, detail: message, instance: path },
+  };
 }
 
 function problemsOf(errors: FieldErrors, base: string): object[] {

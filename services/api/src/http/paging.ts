@@ -5,7 +5,10 @@ import type { Link } from './hal.ts';
 export const DEFAULT_LIMIT = 50;
 
 /** The query of a list whose cursors look like `pattern`. */
-export function paging(pattern: string, limit = DEFAULT_LIMIT): { limit: TOptional<TInteger>; cursor: TOptional<TString> } {
+export function paging(
+  pattern: string,
+  limit = DEFAULT_LIMIT,
+): { limit: TOptional<TInteger>; cursor: TOptional<TString> } {
   return {
     limit: Type.Optional(Type.Integer({ minimum: 1, maximum: 1000, default: limit })),
     cursor: Type.Optional(Type.String({ pattern: `^${pattern}$`, description: 'From the `next` link.' })),
@@ -34,7 +37,9 @@ export const Instant = Type.String({ format: 'instant' });
 /** An `Instant` as a date. A `+` that was not encoded in a query arrives as a space. */
 export function dateOf(field: string, text: string | undefined): Date | undefined {
   if (text === undefined) return undefined;
-  const date = new Date(text.replace(' ', (space, at: number) => (at === 10 ? 'T' : space)).replace(' ', '+'));
+  const date = new Date(
+    text.replace(' ', (space, at: number) => (at === 10 ? 'T' : space)).replace(' ', '+'),
+  );
   const day = text.slice(0, 10);
   // Date would take the 30th of February for a day in March.
   if (!Number.isNaN(date.getTime()) && new Date(day).toISOString().startsWith(day)) return date;

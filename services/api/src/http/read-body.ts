@@ -1,7 +1,14 @@
 import type { IncomingMessage } from 'node:http';
 import type { Transform } from 'node:stream';
 import { createBrotliDecompress, createGunzip, createInflate } from 'node:zlib';
-import { decodeText, formatBytes, type JsonText, readJson, TooLargeError, UnreadableError } from '@hooklane/core';
+import {
+  decodeText,
+  formatBytes,
+  type JsonText,
+  readJson,
+  TooLargeError,
+  UnreadableError,
+} from '@hooklane/core';
 import { HttpError } from './errors.ts';
 import type { Route } from './route.ts';
 
@@ -19,7 +26,10 @@ const DECOMPRESSORS = new Map<string, () => Transform>([
 
 export const NO_BODY = '{}' as JsonText;
 
-export async function readBody(request: IncomingMessage, { optional, limit = SMALL_BODY }: BodyRules): Promise<JsonText> {
+export async function readBody(
+  request: IncomingMessage,
+  { optional, limit = SMALL_BODY }: BodyRules,
+): Promise<JsonText> {
   const bytes = await readBytes(request, limit);
   if (bytes.length === 0) {
     if (optional) return NO_BODY;
@@ -35,12 +45,16 @@ export async function readBody(request: IncomingMessage, { optional, limit = SMA
 
 /** Stops at the limit, before and after decompression. The rest is discarded, so that the client can read the answer. */
 function readBytes(request: IncomingMessage, limit: Limit): Promise<Buffer> {
-  const tooLarge = (): Error => new TooLargeError(`The ${limit.of} is larger than the limit of ${formatBytes(limit.bytes)}`);
+  const tooLarge = (): Error =>
+    new TooLargeError(`The ${limit.of} is larger than the limit of ${formatBytes(limit.bytes)}`);
   if (Number(request.headers['content-length']) > limit.bytes) throw tooLarge();
   const encoding = request.headers['content-encoding']?.trim().toLowerCase() || 'identity';
   const decompressor = DECOMPRESSORS.get(encoding)?.();
   if (!decompressor && encoding !== 'identity') {
-    throw new HttpError(415, `The Content-Encoding ${encoding.slice(0, 100)} is not supported: use gzip, deflate or br`);
+    throw new HttpError(
+      415,
+      `The Content-Encoding ${encoding.slice(0, 100)} is not supported: use gzip, deflate or br`,
+    );
   }
 
   return new Promise((resolve, reject) => {
@@ -59,7 +73,9 @@ function readBytes(request: IncomingMessage, limit: Limit): Promise<Buffer> {
       decompressor.on('error', () => fail(new UnreadableError(`The body is not valid ${encoding} data`)));
     }
     (decompressor ? request.pipe(decompressor) : request)
-      .on('data', (chunk: Buffer) => ((size += chunk.length) > limit.bytes ? fail(tooLarge()) : chunks.push(chunk)))
+      .on('data', (chunk: Buffer) =>
+        (size += chunk.length) > limit.bytes ? fail(tooLarge()) : chunks.push(chunk),
+      )
       .on('end', () => resolve(chunks.length === 1 ? (chunks[0] as Buffer) : Buffer.concat(chunks)));
   });
 }

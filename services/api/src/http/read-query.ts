@@ -10,7 +10,8 @@ export function readQuery(schema: TObject, url: string): object {
   for (const name of new Set(params.keys())) {
     const values = params.getAll(name).filter(Boolean);
     const property = Object.hasOwn(schema.properties, name) ? schema.properties[name] : undefined;
-    if (!property) faults.add(name, `is not a known parameter: use ${Object.keys(schema.properties).join(', ')}`);
+    if (!property)
+      faults.add(name, `is not a known parameter: use ${Object.keys(schema.properties).join(', ')}`);
     else if (values.length > 1 && property.type !== 'array') faults.add(name, 'can only be given once');
     else if (values.length > 0) query[name] = typed(property, values.join(','));
   }

@@ -32,8 +32,12 @@ export async function respond(
   const reply = await work().catch((error: unknown) => {
     const known = failureOf(error);
     if (isOutage(error)) postgresFaults.failed(error);
-    else if (!known) logger.error('A request failed', { requestId, error: messageOf(error), stack: (error as Error).stack });
-    const failure = known ?? { status: 500, message: `Something went wrong in Hooklane: its log has more under ${requestId}` };
+    else if (!known)
+      logger.error('A request failed', { requestId, error: messageOf(error), stack: (error as Error).stack });
+    const failure = known ?? {
+      status: 500,
+      message: `Something went wrong in Hooklane: its log has more under ${requestId}`,
+    };
     return failureReply(failure, request.headers.accept, baseOf(request, services), request.path);
   });
   const { status = 200, body, type = HAL } = reply;

@@ -10,10 +10,13 @@ const LINGER_MS = 250;
 /** `drain` takes no more connections, and resolves once the requests in flight are answered. */
 export function createHttpServer(app: RequestListener): { server: Server; drain(): Promise<void> } {
   let draining = false;
-  const server = createServer({ keepAliveTimeout: KEEP_ALIVE_MS, requestTimeout: UPLOAD_MS }, (request, response: ServerResponse) => {
-    if (draining) response.setHeader('connection', 'close');
-    app(request, response);
-  });
+  const server = createServer(
+    { keepAliveTimeout: KEEP_ALIVE_MS, requestTimeout: UPLOAD_MS },
+    (request, response: ServerResponse) => {
+      if (draining) response.setHeader('connection', 'close');
+      app(request, response);
+    },
+  );
 
   async function drain(): Promise<void> {
     draining = true;

@@ -46,26 +46,39 @@ export function openApiDocument(routes: Route[]): object {
     components: {
       responses: { Failure: withReferences(FAILURE, schemas) },
       schemas,
-      securitySchemes: { bearer: { type: 'http', scheme: 'bearer' }, basic: { type: 'http', scheme: 'basic' } },
+      securitySchemes: {
+        bearer: { type: 'http', scheme: 'bearer' },
+        basic: { type: 'http', scheme: 'basic' },
+      },
     },
   };
 }
 
 function operationOf({ method, path, tag, summary, scope, tenants, query, body, answers }: Route): object {
   const scopes = scope === 'any' ? [] : [scope];
-  const inPath = [...path.matchAll(/:(\w+)/g)].map(([, name]) => ({ name, in: 'path', required: true, schema: Type.String() }));
+  const inPath = [...path.matchAll(/:(\w+)/g)].map(([, name]) => ({
+    name,
+    in: 'path',
+    required: true,
+    schema: Type.String(),
+  }));
   const inQuery = Object.entries(query?.properties ?? {}).map(([name, schema]) => ({
     ...{ name, in: 'query', description: schema.description, schema },
   }));
   return {
-    operationId: method.toLowerCase() + (path.replace(/\W+(\w?)/g, (_, first: string) => first.toUpperCase()) || 'Index'),
+    operationId:
+      method.toLowerCase() +
+      (path.replace(/\W+(\w?)/g, (_, first: string) => first.toUpperCase()) || 'Index'),
     tags: [tag],
     summary,
     security: scope === 'public' ? [] : [{ bearer: scopes }, { basic: scopes }],
     'x-scope': scope,
     'x-tenants': tenants ?? false,
     parameters: [...inPath, ...inQuery],
-    requestBody: body && { required: !body.optional, content: { [mediaType(JSON_TYPE)]: { schema: body.schema } } },
+    requestBody: body && {
+      required: !body.optional,
+      content: { [mediaType(JSON_TYPE)]: { schema: body.schema } },
+    },
     responses: {
       ...Object.fromEntries(Object.entries(answers).map(([status, answer]) => [status, responseOf(answer)])),
       default: { $ref: '#/components/responses/Failure' },
@@ -82,7 +95,9 @@ function responseOf({ description, schema, type }: Answer): object {
 function withReferences(value: unknown, schemas: Record<string, unknown>): unknown {
   if (Array.isArray(value)) return value.map((item) => withReferences(item, schemas));
   if (typeof value !== 'object' || value === null) return value;
-  const copy = Object.fromEntries(Object.entries(value).map(([key, member]) => [key, withReferences(member, schemas)]));
+  const copy = Object.fromEntries(
+    Object.entries(value).map(([key, member]) => [key, withReferences(member, schemas)]),
+  );
   if (typeof copy.title !== 'string') return copy;
   schemas[copy.title] = copy;
   return { $ref: `#/components/schemas/${copy.title}` };

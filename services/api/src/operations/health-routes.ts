@@ -9,7 +9,10 @@ import type { Services } from '../services.ts';
 const OPERATIONS = { method: 'GET', tag: 'Operations', quiet: true } as const;
 
 const Readiness = Strict(
-  { status: OneOf(['ok', 'degraded', 'unavailable']), checks: Strict({ postgres: Type.Boolean(), queue: Type.Boolean() }) },
+  {
+    status: OneOf(['ok', 'degraded', 'unavailable']),
+    checks: Strict({ postgres: Type.Boolean(), queue: Type.Boolean() }),
+  },
   { title: 'Readiness' },
 );
 
@@ -35,7 +38,11 @@ export const healthRoutes = [
     summary: 'Say that the process is alive',
     scope: 'public',
     answers: {
-      200: { description: 'It is.', type: JSON_TYPE, schema: Strict({ status: OneOf(['ok']), version: Type.String() }) },
+      200: {
+        description: 'It is.',
+        type: JSON_TYPE,
+        schema: Strict({ status: OneOf(['ok']), version: Type.String() }),
+      },
     },
     handle: () => ({ type: JSON_TYPE, body: { status: 'ok', version: VERSION } }),
   }),
@@ -46,13 +53,22 @@ export const healthRoutes = [
     summary: 'Say whether events can be accepted',
     scope: 'public',
     answers: {
-      200: { description: 'They can. Without the queue it is `degraded`: deliveries start later.', type: JSON_TYPE, schema: Readiness },
+      200: {
+        description: 'They can. Without the queue it is `degraded`: deliveries start later.',
+        type: JSON_TYPE,
+        schema: Readiness,
+      },
       503: { description: 'Postgres does not answer.', type: JSON_TYPE, schema: Readiness },
     },
     async handle(_call, { db, waker, postgresFaults }) {
       const checks = { postgres: await isReachable(db), queue: waker.isReachable() };
       if (!checks.postgres) {
-        return { status: 503, type: JSON_TYPE, headers: { 'retry-after': '2' }, body: { status: 'unavailable', checks } };
+        return {
+          status: 503,
+          type: JSON_TYPE,
+          headers: { 'retry-after': '2' },
+          body: { status: 'unavailable', checks },
+        };
       }
       postgresFaults.recovered();
       return { type: JSON_TYPE, body: { status: checks.queue ? 'ok' : 'degraded', checks } };

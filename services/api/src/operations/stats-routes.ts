@@ -54,7 +54,15 @@ const HealthView = Strict(
 );
 
 const WorkerView = Strict(
-  { id: Type.String(), host: Type.String(), pid: Type.Integer(), version: Type.String(), lanes: Type.Integer(), startedAt: Time, seenAt: Time },
+  {
+    id: Type.String(),
+    host: Type.String(),
+    pid: Type.Integer(),
+    version: Type.String(),
+    lanes: Type.Integer(),
+    startedAt: Time,
+    seenAt: Time,
+  },
   { title: 'Worker' },
 );
 
@@ -80,7 +88,10 @@ export const statsRoutes = [
     summary: 'Count deliveries by status, over time and by webhook',
     scope: 'read',
     tenants: true,
-    query: Strict({ period: Type.Optional(OneOf(PERIOD_NAMES, { default: '24h' })), target: Type.Optional(Name()) }),
+    query: Strict({
+      period: Type.Optional(OneOf(PERIOD_NAMES, { default: '24h' })),
+      target: Type.Optional(Name()),
+    }),
     answers: { 200: { description: 'The figures.', schema: StatsView } },
     async handle({ query: { period = '24h', target }, caller }, services) {
       const { db } = services;
@@ -126,7 +137,10 @@ function stepView(time: number, activity: Partial<Activity> = {}): Static<typeof
   };
 }
 
-async function notableWebhooks({ db, keyring }: Services, target: string | undefined): Promise<Static<typeof HealthView>[]> {
+async function notableWebhooks(
+  { db, keyring }: Services,
+  target: string | undefined,
+): Promise<Static<typeof HealthView>[]> {
   const ids = await findNotableLanes(db, target, MOST_WEBHOOKS);
   const [webhooks, statuses] = await Promise.all([
     listWebhooks(db, keyring, { ids, target, limit: ids.length }),
@@ -143,6 +157,11 @@ async function notableWebhooks({ db, keyring }: Services, target: string | undef
     ...[counts.retrying, counts.not_run, counts.failure, counts.success],
   ];
   return views
-    .sort((a, b) => weights(b).map((weight, index) => weight - (weights(a)[index] as number)).find(Boolean) ?? 0)
+    .sort(
+      (a, b) =>
+        weights(b)
+          .map((weight, index) => weight - (weights(a)[index] as number))
+          .find(Boolean) ?? 0,
+    )
     .slice(0, MOST_WEBHOOKS);
 }

@@ -10,6 +10,9 @@ export function visibleTo({ target }: Caller, webhook: StoredWebhook | undefined
   return notFound('webhook with this uuid');
 }
 
-export async function webhookIn({ params, caller }: Call<'uuid'>, { db, keyring }: Services): Promise<StoredWebhook> {
+export async function webhookIn(
+  { params, caller }: Call<'uuid'>,
+  { db, keyring }: Services,
+): Promise<StoredWebhook> {
   return visibleTo(caller, await findWebhook(db, keyring, params.uuid));
 }

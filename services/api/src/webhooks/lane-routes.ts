@@ -36,7 +36,11 @@ export const laneRoutes = [
       const webhook = await webhookIn(call, services);
       await resumeLane(services.db, webhook.id);
       services.waker.wake([webhook.id]);
-      await call.audit({ action: 'webhook.resumed', subject: webhook.uuid, target: webhook.subscription.target });
+      await call.audit({
+        action: 'webhook.resumed',
+        subject: webhook.uuid,
+        target: webhook.subscription.target,
+      });
       return statusOf(webhook, services);
     },
   }),

@@ -1,5 +1,11 @@
 import { Name, OneOf, Strict } from '@hooklane/core';
-import { findLaneStatuses, listWebhooks, type StoredWebhook, WEBHOOK_STATES, type WebhookFilter } from '@hooklane/store';
+import {
+  findLaneStatuses,
+  listWebhooks,
+  type StoredWebhook,
+  WEBHOOK_STATES,
+  type WebhookFilter,
+} from '@hooklane/store';
 import { Type } from '@sinclair/typebox';
 import { targetWithin } from '../access/caller.ts';
 import { Links } from '../http/hal.ts';
@@ -15,7 +21,10 @@ const { Optional } = Type;
 /** Pact's clients read one page and expect it to be all. */
 const LARGEST_PAGE = 1000;
 
-const ListedWebhook = Strict({ ...WebhookView.properties, status: StatusView }, { title: 'WebhookWithStatus' });
+const ListedWebhook = Strict(
+  { ...WebhookView.properties, status: StatusView },
+  { title: 'WebhookWithStatus' },
+);
 
 export const WebhookListView = Strict(
   { _embedded: Optional(Strict({ webhooks: Type.Array(ListedWebhook) })), _links: Links },
@@ -41,11 +50,19 @@ export const webhookListRoutes = [
     async handle({ query, caller, base, url }, services) {
       const { search, state, embed, cursor: after, limit = LARGEST_PAGE } = query;
       const filter = { target: targetWithin(caller, query.target), state, after, limit: limit + 1 };
-      const { items, links } = pageOf(await findWebhooks(services, filter, search), limit, url, ({ id }) => id);
+      const { items, links } = pageOf(
+        await findWebhooks(services, filter, search),
+        limit,
+        url,
+        ({ id }) => id,
+      );
       const _links = { ...webhookListLinks(items, base, url), next: links.next };
       if (!embed) return { body: { _links } };
 
-      const statuses = await findLaneStatuses(services.db, items.map(({ id }) => id));
+      const statuses = await findLaneStatuses(
+        services.db,
+        items.map(({ id }) => id),
+      );
       const webhooks = items.flatMap((webhook) => {
         const status = statuses.get(webhook.id);
         return status ? [{ ...webhookView(webhook, caller, base), status: statusView(status) }] : [];
@@ -56,10 +73,14 @@ export const webhookListRoutes = [
 ];
 
 /** A webhook's host is encrypted, so a search reads the webhooks page by page. */
-async function findWebhooks({ db, keyring }: Services, filter: WebhookFilter, search?: string): Promise<StoredWebhook[]> {
+async function findWebhooks(
+  { db, keyring }: Services,
+  filter: WebhookFilter,
+  search?: string,
+): Promise<StoredWebhook[]> {
   if (search === undefined) return listWebhooks(db, keyring, filter);
   const found: StoredWebhook[] = [];
-  for (let { after } = filter; found.length < filter.limit; ) {
+  for (let { after } = filter; found.length < filter.limit;) {
     const page = await listWebhooks(db, keyring, { ...filter, after, limit: LARGEST_PAGE });
     found.push(...page.filter((webhook) => searchText(webhook).includes(search.toLowerCase())));
     if (page.length < LARGEST_PAGE) break;
@@ -70,5 +91,7 @@ async function findWebhooks({ db, keyring }: Services, filter: WebhookFilter, se
 
 function searchText({ uuid, description, request, subscription }: StoredWebhook): string {
   const { target, consumer, provider, events = [] } = subscription;
-  return [uuid, description, requestName(request), target, consumer?.name, provider?.name, ...events].join('\n').toLowerCase();
+  return [uuid, description, requestName(request), target, consumer?.name, provider?.name, ...events]
+    .join('\n')
+    .toLowerCase();
 }

@@ -60,7 +60,10 @@ export const previewRoutes = [
     scope: 'manage',
     tenants: true,
     quiet: true,
-    body: { schema: PreviewRequest, limit: { bytes: LIMITS.eventBytes + LIMITS.definitionBytes, of: 'preview' } },
+    body: {
+      schema: PreviewRequest,
+      limit: { bytes: LIMITS.eventBytes + LIMITS.definitionBytes, of: 'preview' },
+    },
     answers: { 200: { description: 'Nothing is sent or stored.', schema: PreviewView } },
     async handle(call, services) {
       const faults = new Faults();
@@ -72,16 +75,27 @@ export const previewRoutes = [
 ];
 
 /** The definition is the member `webhook`, or else the body itself beside its `event`. */
-async function definitionIn(call: Call<never>, services: Services, faults: Faults): Promise<WebhookDefinition> {
+async function definitionIn(
+  call: Call<never>,
+  services: Services,
+  faults: Faults,
+): Promise<WebhookDefinition> {
   const nested = valueAt(call.json, ['webhook']);
   const own = [...members(call.json)];
   if (!nested) {
     if (kindOf(call.json) !== 'object' || !own.some(([key]) => key === 'request' || key === 'url')) {
       throw new ValidationError({ ...faults.errors, webhook: ['is missing'] });
     }
-    return readDefinition(call, services, objectOf(own.filter(([key]) => key !== 'event')), undefined, faults);
+    return readDefinition(
+      call,
+      services,
+      objectOf(own.filter(([key]) => key !== 'event')),
+      undefined,
+      faults,
+    );
   }
-  for (const [key] of own) if (!Object.hasOwn(PreviewRequest.properties, key)) faults.add(key, 'is not a known member');
+  for (const [key] of own)
+    if (!Object.hasOwn(PreviewRequest.properties, key)) faults.add(key, 'is not a known member');
   const uuid = textOf(valueAt(call.json, ['uuid']) ?? valueAt(nested, ['uuid']));
   const found = /^[\w-]+$/.test(uuid) ? await findWebhook(services.db, services.keyring, uuid) : undefined;
   return readDefinition(call, services, nested, found && visibleTo(call.caller, found), faults);
@@ -100,7 +114,10 @@ function preview(definition: WebhookDefinition, sample: NewEvent): object {
   try {
     const delivery = { uuid: timeOrderedUuid(now), id: '1', event, test: false, triggers };
     const request = buildRequest({ ...definition, uuid: newWebhookUuid() }, delivery, now, VERSION);
-    return { ...verdict, request: transcribe(definition, request, undefined, LIMITS.renderedBodyBytes).request };
+    return {
+      ...verdict,
+      request: transcribe(definition, request, undefined, LIMITS.renderedBodyBytes).request,
+    };
   } catch (error) {
     if (error instanceof TemplateError) return { ...verdict, error: messageOf(error) };
     throw error;

@@ -15,7 +15,9 @@ const singleRoutes = (path: '/webhooks/:uuid' | '/webhook/:uuid', note = ''): Ro
     summary: `Show a webhook${note}`,
     scope: 'read',
     answers: { 200: { description: 'Its definition, with its secrets masked.', schema: WebhookView } },
-    handle: async (call, services) => ({ body: webhookView(await webhookIn(call, services), call.caller, call.base) }),
+    handle: async (call, services) => ({
+      body: webhookView(await webhookIn(call, services), call.caller, call.base),
+    }),
   }),
 
   route({
@@ -38,9 +40,15 @@ const singleRoutes = (path: '/webhooks/:uuid' | '/webhook/:uuid', note = ''): Ro
     answers: { 204: { description: 'Its outstanding deliveries fail, and its history stays.' } },
     async handle({ params: { uuid }, caller, audit }, services) {
       const lane = await services.db.transaction(async (tx) => {
-        const { id, description, subscription } = visibleTo(caller, await lockWebhook(tx, services.keyring, uuid));
+        const { id, description, subscription } = visibleTo(
+          caller,
+          await lockWebhook(tx, services.keyring, uuid),
+        );
         await deleteWebhook(tx, id);
-        await audit({ action: 'webhook.deleted', subject: uuid, target: subscription.target, detail: description }, tx);
+        await audit(
+          { action: 'webhook.deleted', subject: uuid, target: subscription.target, detail: description },
+          tx,
+        );
         return id;
       });
       await failBacklog(services, lane);

@@ -21,11 +21,13 @@ export async function awaitTest({ db, settings }: Services, uuid: string): Promi
     if (progress?.attended) attendedAt = now;
     if (now - attendedAt < UNATTENDED_MS && now < deadline) continue;
 
-    if (await cancelTest(db, uuid)) throw unavailable('No worker took the test, so nothing was sent: is one running?');
+    if (await cancelTest(db, uuid))
+      throw unavailable('No worker took the test, so nothing was sent: is one running?');
     // It has been started, perhaps this very moment.
     const latest = await findTestProgress(db, uuid);
     if (latest?.finished) return;
-    if (!latest?.attended || now > deadline) throw unavailable('The worker stopped before it recorded the answer');
+    if (!latest?.attended || now > deadline)
+      throw unavailable('The worker stopped before it recorded the answer');
   }
 }
 

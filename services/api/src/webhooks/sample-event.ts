@@ -14,7 +14,10 @@ import type { Call } from '../http/route.ts';
 import type { Services } from '../services.ts';
 
 /** The `event` member of a request's body, if it has one. Its faults are added under that name. */
-export function givenEvent({ json, caller }: Pick<Call, 'json' | 'caller'>, faults: Faults): NewEvent | undefined {
+export function givenEvent(
+  { json, caller }: Pick<Call, 'json' | 'caller'>,
+  faults: Faults,
+): NewEvent | undefined {
   const text = valueAt(json, ['event']);
   if (text === undefined || text === 'null') return undefined;
   try {
@@ -34,6 +37,8 @@ export async function sampleEvent(
   { subscription: { events = [], target } }: WebhookDefinition,
 ): Promise<NewEvent> {
   const types = await listEventTypes(db);
-  const example = types.find(({ name, example }) => example && events.some((pattern) => namesEvent(pattern, name)))?.example;
+  const example = types.find(
+    ({ name, example }) => example && events.some((pattern) => namesEvent(pattern, name)),
+  )?.example;
   return { name: 'test', target, payload: example ?? toJson({ test: true }) };
 }

@@ -23,7 +23,10 @@ import type { Services } from '../services.ts';
 import { visibleTo } from './find.ts';
 import { requestName, webhookUrl, webhookView } from './view.ts';
 
-export const DEFINITION = { schema: WebhookSchema, limit: { bytes: LIMITS.definitionBytes, of: 'definition' } };
+export const DEFINITION = {
+  schema: WebhookSchema,
+  limit: { bytes: LIMITS.definitionBytes, of: 'definition' },
+};
 
 /** The API fails this many batches of a disabled webhook's backlog before it answers. A worker does the rest. */
 const BATCHES_IN_A_REQUEST = 10;
@@ -47,7 +50,12 @@ export async function readDefinition(
 }
 
 /** Creates a webhook, or with the uuid of one that exists, replaces it. */
-export async function saveWebhook(call: Call<never>, services: Services, json: JsonText, given?: string): Promise<Reply> {
+export async function saveWebhook(
+  call: Call<never>,
+  services: Services,
+  json: JsonText,
+  given?: string,
+): Promise<Reply> {
   const { db, keyring, waker } = services;
   const { caller, base, audit } = call;
   const uuid = given ?? newWebhookUuid();
@@ -82,7 +90,11 @@ function changeOf(before: WebhookDefinition, after: WebhookDefinition): string {
   return after.enabled ? 'enabled' : 'disabled';
 }
 
-export async function failBacklog({ db, waker }: Services, lane: LaneId, batches = BATCHES_IN_A_REQUEST): Promise<void> {
+export async function failBacklog(
+  { db, waker }: Services,
+  lane: LaneId,
+  batches = BATCHES_IN_A_REQUEST,
+): Promise<void> {
   for (let done = 1; (await failOutstanding(db, lane)) && done < batches; done++);
   waker.wake([lane]);
 }

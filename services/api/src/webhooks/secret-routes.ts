@@ -19,10 +19,16 @@ import { visibleTo, webhookIn } from './find.ts';
 const SECRETS = { tag: 'Secrets', scope: 'manage', tenants: true } as const;
 
 const SecretView = Strict({ secret: Type.String() }, { title: 'Secret' });
-const NewSecret = Strict({ secret: Type.Unsafe<string | null>({ ...SecretSchema, type: ['string', 'null'] }) });
+const NewSecret = Strict({
+  secret: Type.Unsafe<string | null>({ ...SecretSchema, type: ['string', 'null'] }),
+});
 const Rotation = Strict({
   graceSeconds: Type.Optional(
-    Type.Number({ minimum: 0, maximum: 365 * 86_400, description: 'How long the old secret signs beside the new.' }),
+    Type.Number({
+      minimum: 0,
+      maximum: 365 * 86_400,
+      description: 'How long the old secret signs beside the new.',
+    }),
   ),
 });
 
@@ -50,7 +56,9 @@ export const secretRoutes = [
     async handle(call, services) {
       const { uuid, secret, subscription } = await webhookIn(call, services);
       if (!secret?.generated) {
-        const reason = secret ? 'A secret that was supplied is never shown again' : 'This webhook has no secret';
+        const reason = secret
+          ? 'A secret that was supplied is never shown again'
+          : 'This webhook has no secret';
         throw new HttpError(403, `${reason}: set one, or rotate to have one generated`);
       }
       await call.audit({ action: 'secret.revealed', subject: uuid, target: subscription.target });

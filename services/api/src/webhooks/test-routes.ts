@@ -32,11 +32,16 @@ import { DEFINITION, readDefinition } from './save.ts';
 import { webhookUrl } from './view.ts';
 
 const TESTS = { method: 'POST', tag: 'Tests', scope: 'manage', tenants: true } as const;
-const EXECUTED = { 200: { description: 'What was sent and answered, also if it failed.', schema: ExecutionView } };
+const EXECUTED = {
+  200: { description: 'What was sent and answered, also if it failed.', schema: ExecutionView },
+};
 
 /** Other members are ignored, as the Pact Broker ignores the whole body. */
 const Flags = Type.Object({ silent: Type.Optional(Type.Boolean()), secure: Type.Optional(Type.Boolean()) });
-const ExecuteOptions = Type.Object({ event: Type.Optional(EventSchema), ...Flags.properties }, { title: 'ExecuteOptions' });
+const ExecuteOptions = Type.Object(
+  { event: Type.Optional(EventSchema), ...Flags.properties },
+  { title: 'ExecuteOptions' },
+);
 
 async function startTest(
   call: Call<never>,
@@ -47,7 +52,10 @@ async function startTest(
 ): Promise<string> {
   const traceparent = validTraceparent(call.header('traceparent'));
   const uuid = await db.transaction(async (tx) => {
-    await call.audit({ action: 'webhook.tested', subject: webhook.uuid, target: webhook.subscription.target }, tx);
+    await call.audit(
+      { action: 'webhook.tested', subject: webhook.uuid, target: webhook.subscription.target },
+      tx,
+    );
     return queueTest(tx, webhook, kind, { ...event, traceparent });
   });
   waker.wake([webhook.id]);

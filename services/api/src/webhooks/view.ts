@@ -38,7 +38,10 @@ export function requestName({ method, url }: RequestTemplate): string {
   return typeof parsed === 'string' ? method : `${method} ${parsed.hostname}`;
 }
 
-export function webhookName({ description, request }: Pick<StoredWebhook, 'description' | 'request'>): string {
+export function webhookName({
+  description,
+  request,
+}: Pick<StoredWebhook, 'description' | 'request'>): string {
   return description || requestName(request);
 }
 
@@ -88,7 +91,11 @@ export function redacted(request: RequestTemplate): RequestTemplate {
     params:
       params &&
       mapValues(params, (value, name) =>
-        isSecretName(name) ? MASK : Array.isArray(value) ? value.map((item) => redactor.named(item)) : redactor.named(value),
+        isSecretName(name)
+          ? MASK
+          : Array.isArray(value)
+            ? value.map((item) => redactor.named(item))
+            : redactor.named(value),
       ),
     headers: headers && mapValues(headers, (value) => redactor.named(value)),
     body: body && redactBody(body),
@@ -124,5 +131,11 @@ function partyLink(title: string, scope: PartyScope | undefined, base: string): 
   const { name, label } = scope ?? {};
   if (name) return { [relation]: { title, name, href: base + path`/pacticipants/${name}` } };
   if (!label) return {};
-  return { [`${relation}s`]: { title: `${title}s by label`, name: label, href: base + path`/pacticipants/label/${label}` } };
+  return {
+    [`${relation}s`]: {
+      title: `${title}s by label`,
+      name: label,
+      href: base + path`/pacticipants/label/${label}`,
+    },
+  };
 }

@@ -5,7 +5,10 @@ import type { Context } from '../context.ts';
 const REASON = 'The receiver answered 410 Gone';
 
 /** A 410 speaks for the URL that gave it, so a webhook that has been pointed elsewhere since stays enabled. */
-export async function disableAsGone({ db, keyring, logger }: Context, { uuid, request }: Webhook): Promise<void> {
+export async function disableAsGone(
+  { db, keyring, logger }: Context,
+  { uuid, request }: Webhook,
+): Promise<void> {
   await db.transaction(async (tx) => {
     const stored = await lockWebhook(tx, keyring, uuid);
     if (!stored?.enabled || stored.request.url !== request.url) return;

@@ -29,7 +29,11 @@ export interface LaneState {
   calls: CallLog;
 }
 
-export function windowLeftMs({ windowStartedAt }: DueDelivery, { gcWindowMs }: RetryPolicy, now: number): number {
+export function windowLeftMs(
+  { windowStartedAt }: DueDelivery,
+  { gcWindowMs }: RetryPolicy,
+  now: number,
+): number {
   return windowStartedAt + gcWindowMs - now;
 }
 
@@ -86,7 +90,13 @@ export function judgeUnsent(
 }
 
 /** Only real deliveries that could have reached the receiver say anything about its health. */
-function healthAfter(lane: LaneState, due: DueDelivery, outcome: Outcome, blamed: boolean, now: number): Health {
+function healthAfter(
+  lane: LaneState,
+  due: DueDelivery,
+  outcome: Outcome,
+  blamed: boolean,
+  now: number,
+): Health {
   if (due.kind !== 'event') return lane.health;
   if (outcome.status === 'success') return afterSuccess(lane.health, now);
   const neverSent = outcome.status === 'failure' && ['blocked', 'template'].includes(outcome.reason);

@@ -15,7 +15,8 @@ export type Moment = [monotonic: number, wall: number];
 
 export const moment = (): Moment => [performance.now(), Date.now()];
 
-const msSince = ([monotonic, wall]: Moment): number => Math.max(performance.now() - monotonic, Date.now() - wall);
+const msSince = ([monotonic, wall]: Moment): number =>
+  Math.max(performance.now() - monotonic, Date.now() - wall);
 
 export interface Hold {
   lease: Lease;
@@ -41,10 +42,16 @@ export function keepLeases({ db, settings: { leaseMs }, metrics, report }: Conte
 
   // A lane that is recording attempts renews its lease with each. This is for those with a slow request.
   async function renewIdle(): Promise<void> {
-    const due = [...holds].filter(([, { renewedAt }]) => msSince(renewedAt) > leaseMs / 10).map(([hold]) => hold);
+    const due = [...holds]
+      .filter(([, { renewedAt }]) => msSince(renewedAt) > leaseMs / 10)
+      .map(([hold]) => hold);
     if (due.length === 0) return;
     const askedAt = moment();
-    const kept = await renewLeases(db, leaseMs, due.map(({ lease }) => lease));
+    const kept = await renewLeases(
+      db,
+      leaseMs,
+      due.map(({ lease }) => lease),
+    );
     for (const hold of due) {
       if (kept.has(hold.lease.lane)) hold.renewed(askedAt);
       else lose(hold);

@@ -40,5 +40,9 @@ export async function makeAttempt(
   const startedAt = performance.now();
   const exchange = await sender.send(request, { timeoutMs, signal: hold.signal });
   const durationMs = performance.now() - startedAt;
-  return { exchange, durationMs, transcript: keyring.seal(JSON.stringify(transcribe(webhook, request, exchange))) };
+  return {
+    exchange,
+    durationMs,
+    transcript: keyring.seal(JSON.stringify(transcribe(webhook, request, exchange))),
+  };
 }

@@ -36,6 +36,9 @@ export function observe(
   });
   if (health?.probing) {
     metrics.pauses.inc();
-    logger.warn('A webhook is paused', { webhook: webhook.uuid, until: new Date(health.pausedUntil as number) });
+    logger.warn('A webhook is paused', {
+      webhook: webhook.uuid,
+      until: new Date(health.pausedUntil as number),
+    });
   }
 }

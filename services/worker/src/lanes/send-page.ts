@@ -37,7 +37,8 @@ export async function sendPage(tools: PageTools, page: Page): Promise<{ more: bo
   const { claim, hold, webhook } = page;
   const clockOffset = claim.now - Date.now();
   const now = (): number => Date.now() + clockOffset;
-  const wakeAt = (time: number | undefined): void => void (time && tools.wakeIn(hold.lease.lane, time - now()));
+  const wakeAt = (time: number | undefined): void =>
+    void (time && tools.wakeIn(hold.lease.lane, time - now()));
   const lane: LaneState = {
     webhook,
     policy: policyFor(webhook.delivery, settings),

@@ -23,7 +23,7 @@ export async function takeTurn(tools: TurnTools, lane: LaneId): Promise<boolean>
   const endsAt = performance.now() + SLICE_MS;
   const isOver = (): boolean => stopping.aborted || performance.now() > endsAt;
 
-  for (let size = FIRST_PAGE; ; ) {
+  for (let size = FIRST_PAGE; ;) {
     const askedAt = moment();
     const claim = await ledger.claim(lane, size);
     if (claim.state === 'raced') continue;
