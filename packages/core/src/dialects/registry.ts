@@ -11,11 +11,13 @@ export type DialectName = keyof typeof DIALECTS;
 
 export const DIALECT_NAMES = Object.keys(DIALECTS) as DialectName[];
 
+export const DEFAULT_DIALECT: DialectName = 'standard';
+
 export function dialectOf({ dialect }: { dialect: DialectName }): Dialect {
   return DIALECTS[dialect];
 }
 
 /** The dialect of a webhook that names none. `events` is undefined for one that is not limited to any. */
 export function inferDialect(events: string[] | undefined): DialectName {
-  return (events && DIALECT_NAMES.find((name) => DIALECTS[name].claims?.(events))) ?? 'standard';
+  return (events && DIALECT_NAMES.find((name) => DIALECTS[name].claims?.(events))) ?? DEFAULT_DIALECT;
 }

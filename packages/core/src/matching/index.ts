@@ -1,4 +1,5 @@
 export * from './explain.ts';
+export * from './fit.ts';
 export * from './match.ts';
 export * from './operators.ts';
 export * from './route-keys.ts';

@@ -1,4 +1,4 @@
-import { DIALECTS } from '../dialects/registry.ts';
+import { DEFAULT_DIALECT, DIALECTS } from '../dialects/registry.ts';
 import { DEFAULT_HMAC, HMAC_ALGORITHMS, HMAC_ENCODINGS, hmacSignature } from './hmac.ts';
 import { standardSignature } from './standard-webhooks.ts';
 
@@ -21,7 +21,7 @@ export function verifySignature({
   const header = (name: string): string => String(headers[name.toLowerCase()] ?? '');
   if (header('webhook-signature')) {
     const expected = standardSignature(secret, header('webhook-id'), header('webhook-timestamp'), body);
-    return { scheme: 'standard', valid: header('webhook-signature').split(' ').includes(expected) };
+    return { scheme: DEFAULT_DIALECT, valid: header('webhook-signature').split(' ').includes(expected) };
   }
   const name = Object.keys(headers).find((candidate) => /signature|digest|hmac/.test(candidate));
   if (name === undefined) return undefined;

@@ -2,11 +2,11 @@ import { createHmac } from 'node:crypto';
 import { useStack } from '../test/stack.ts';
 import { addHook } from './test/hooks.ts';
 
-const stack = useStack();
+const stack = useStack({ env: { HOOKLANE_METHOD_WHITELIST: 'POST PUT GET DELETE' } });
 
 /** Replaces a webhook with Cloud CMS's flat configuration. */
 async function configured(configuration: object) {
-  const hook = await addHook(stack, {});
+  const hook = await addHook(stack, { dialect: 'cloudcms' });
   const flat = { url: hook.url, target: hook.target, ...configuration };
   await stack.api.put(hook.href).send(flat).expect(200);
   return hook;

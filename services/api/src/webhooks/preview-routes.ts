@@ -3,6 +3,7 @@ import {
   EventSchema,
   explainMatch,
   Faults,
+  fitTo,
   LIMITS,
   matchEvent,
   members,
@@ -69,7 +70,8 @@ export const previewRoutes = [
       const faults = new Faults();
       const given = givenEvent(call, faults);
       const definition = await definitionIn(call, services, faults);
-      return { body: preview(definition, given ?? (await sampleEvent(call, services, definition))) };
+      const event = given ?? fitTo(definition.subscription, await sampleEvent(call, services, definition));
+      return { body: preview(definition, event) };
     },
   }),
 ];
