@@ -16,6 +16,7 @@ import { createHttpServer } from './http/server.ts';
 import { createMetrics } from './metrics.ts';
 import { ROUTES } from './routes.ts';
 
+export { openApiDocument } from './openapi/document.ts';
 export { ROUTES };
 
 export function startApi(settings: Settings, logger: Logger): Promise<Service> {
