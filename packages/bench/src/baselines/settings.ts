@@ -1,0 +1,24 @@
+export type BaselineName = 'plain' | 'locked' | 'graphile' | 'got' | 'plain-api' | 'express';
+
+export interface BaselineOptions {
+  name: BaselineName;
+  databaseUrl: string;
+  redisUrl: string;
+  receiverUrl: string;
+  /** For got alone: how many to send. */
+  count: number;
+  tuned: boolean;
+}
+
+const given = (name: string, best: number): number => Number(process.env[`BENCH_${name}`] ?? best);
+
+/** The best that were found on two cores. Each can be overridden, as in BENCH_POOL_SIZE=20, to look for better. */
+export const BEST = {
+  concurrency: given('CONCURRENCY', 100),
+  graphileConcurrency: given('GRAPHILE_CONCURRENCY', 24),
+  poolSize: given('POOL_SIZE', 10),
+  lockRetryMs: given('LOCK_RETRY_MS', 50),
+};
+
+export const QUEUE = 'deliveries';
+export const JOB_OPTIONS = { removeOnComplete: true };
