@@ -103,14 +103,17 @@ test('disabling fails what is queued, and what happens meanwhile is never sent',
   expect(hook.requests()).toHaveLength(2);
 });
 
-test('many errors pause a webhook, which its status shows', async () => {
+test('many errors pause a webhook, which its status shows, and only a test gets through', async () => {
   const hook = await phabricator();
-  hook.answers.push(500, 500, 500);
+  hook.answers.push(500, 500, 500, 500);
   await hook.send(edit());
   await waitFor(async () => (await stack.api.get(`${hook.href}/status`)).body.paused);
   expect(hook.requests()).toHaveLength(3);
+  await stack.api.post(`${hook.href}/ping`);
+  expect(JSON.parse((await hook.received(4))[3].text).action.test).toBe(true);
+  await waitFor(async () => (await hook.deliveries())[1].finishedAt);
   await stack.api.post(`${hook.href}/resume`);
-  expect(await hook.settled(1)).toMatchObject([{ status: 'success', attemptsMade: 4 }]);
+  expect((await hook.settled(2))[0]).toMatchObject({ status: 'success', attemptsMade: 4 });
 });
 
 test('a request that hangs times out, and no other call starts until it has', async () => {
