@@ -3,5 +3,8 @@ export function mapValues<From, To>(
   record: Record<string, From>,
   change: (value: From, name: string) => To,
 ): Record<string, To> {
-  return Object.fromEntries(Object.entries(record).map(([name, value]) => [name, change(value, name)]));
+  // A spread copies `__proto__` as a member of its own, which the assignment then finds first.
+  const copy: Record<string, unknown> = { ...record };
+  for (const name of Object.keys(record)) copy[name] = change(record[name] as From, name);
+  return copy as Record<string, To>;
 }

@@ -1,4 +1,5 @@
 import winston from 'winston';
+import { gatheredOutput } from './gathered-output.ts';
 import type { Settings } from './settings/load.ts';
 
 export type Logger = winston.Logger;
@@ -51,7 +52,7 @@ function pretty(coloured: boolean): winston.Logform.Format {
 export function createLogger(
   settings: Pick<Settings, 'logLevel' | 'logFormat'>,
   service: string,
-  stream: NodeJS.WritableStream & { isTTY?: boolean } = process.stdout,
+  stream: NodeJS.WritableStream & { isTTY?: boolean } = gatheredOutput(),
 ): Logger {
   const { combine, json, timestamp } = winston.format;
   // winston formats an entry before it looks at the level, so drop the quiet ones first.

@@ -34,9 +34,9 @@ export function eventOf<Row extends Pick<EventRow, 'key' | 'target' | 'context'>
   ...row
 }: Row): Omit<Row, 'key' | 'target' | 'context'> & EventContext & { id: string; target?: string } {
   return {
-    ...row,
-    ...(context ? (JSON.parse(context) as EventContext) : {}),
     id: key,
     target: target || undefined,
+    ...row,
+    ...(context ? (JSON.parse(context) as EventContext) : {}),
   };
 }

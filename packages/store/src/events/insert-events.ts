@@ -1,4 +1,5 @@
 import { contextOf, type DeliveryKind, type NewEvent } from '@hooklane/core';
+import { binaryArray } from '../binary-array.ts';
 import type { Queryable } from '../database.ts';
 import { prepared } from '../statement.ts';
 import type { LaneId } from '../webhooks/webhook-row.ts';
@@ -30,9 +31,11 @@ export interface InsertResult {
 const INSERT_EVENTS = prepared(
   'insert-events',
   `WITH planned AS MATERIALIZED (
-     SELECT * FROM json_to_recordset($1) AS planned(
-       uuid uuid, key text, target text, name text, payload text, context text, source text, traceparent text,
-       kind text, count integer, deliveries json)
+     SELECT * FROM ROWS FROM (
+       json_to_recordset($1) AS (uuid uuid, key text, target text, name text, context text, source text,
+                                 traceparent text, kind text, count integer, deliveries json),
+       unnest($3::text[])
+     ) AS planned(uuid, key, target, name, context, source, traceparent, kind, count, deliveries, payload)
    ), known AS MATERIALIZED (
      SELECT stored.* FROM planned,
        LATERAL (SELECT ${EVENT_COLUMNS} FROM events WHERE key = planned.key AND target = planned.target) AS stored
@@ -64,19 +67,35 @@ export async function insertEvents(
 ): Promise<InsertResult> {
   const json = JSON.stringify(
     planned.map(({ uuid, event, kind = 'event', deliveries }) => {
-      const { id, target = '', name, payload, source, traceparent } = event;
-      const context = JSON.stringify(contextOf(event));
+      const { id: key, target = '', name, source, traceparent } = event;
+      const text = JSON.stringify(contextOf(event));
+      const context = text === '{}' ? undefined : text;
       return {
-        ...{ uuid, key: id, target, name, payload, source, traceparent, kind, deliveries },
-        context: context === '{}' ? undefined : context,
+        uuid,
+        key,
+        target,
+        name,
+        context,
+        source,
+        traceparent,
+        kind,
         count: deliveries.length,
+        deliveries,
       };
     }),
   );
+  const payloads = binaryArray(
+    'text',
+    planned.map(({ event }) => event.payload),
+  );
   // A large plan gets a second more for each 200 kB.
-  const rows = await db.query<EventRow & { stale: boolean }>(INSERT_EVENTS, [json, routingVersion], {
-    extraMs: json.length / 200,
-  });
+  const rows = await db.query<EventRow & { stale: boolean }>(
+    INSERT_EVENTS,
+    [json, routingVersion, payloads],
+    {
+      extraMs: (json.length + payloads.length) / 200,
+    },
+  );
   return {
     stale: rows.some(({ stale }) => stale),
     known: rows.filter(({ uuid }) => uuid).map(({ stale, ...row }) => eventOf(row)),

@@ -175,11 +175,17 @@ function claimOf(row: Row): Claim {
 
 function deliveryOf(json: DeliveryJson): DueDelivery {
   const { key, target, name, context, payload, createdAt, triggers, traceparent, ...delivery } = json;
-  const event = { key, target, name, context, payload: payload ?? undefined };
   return {
-    ...delivery,
+    event: eventOf({
+      key,
+      target,
+      name,
+      context,
+      payload: payload ?? undefined,
+      createdAt: new Date(Math.round(createdAt)),
+    }),
     triggers: triggers ?? undefined,
     traceparent: traceparent ?? undefined,
-    event: eventOf({ ...event, createdAt: new Date(Math.round(createdAt)) }),
+    ...delivery,
   };
 }

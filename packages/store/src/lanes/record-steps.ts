@@ -6,6 +6,7 @@ import {
   OPERATIONAL_EVENTS,
   type Outcome,
 } from '@hooklane/core';
+import { binaryArray } from '../binary-array.ts';
 import type { Queryable } from '../database.ts';
 import { milliseconds, prepared } from '../statement.ts';
 import { noticeFailures } from '../upkeep/notices.ts';
@@ -67,12 +68,12 @@ const VERDICT = Object.entries({
 const RECORD_STEPS = prepared(
   'record-steps',
   `WITH held AS MATERIALIZED (
-     SELECT step.* FROM json_to_recordset($1) AS step(
+     SELECT step.* FROM ROWS FROM (unnest($3::bytea[]), json_to_recordset($1) AS (
        lane bigint, lease bigint, release boolean,
        uuid uuid, revision integer, status text, "failureReason" text, "errorMessage" text, failures integer,
        "retryInMs" float8, number integer, "startedAt" float8, "durationMs" integer, "statusCode" integer,
-       "errorKind" text, transcript text, "failedAt" json, "pausedUntil" float8, probing boolean,
-       "announcePause" boolean, calls json, "throttledUntil" float8)
+       "errorKind" text, "failedAt" json, "pausedUntil" float8, probing boolean,
+       "announcePause" boolean, calls json, "throttledUntil" float8)) AS step(transcript)
      JOIN lanes ON webhook_id = lane AND lease_number = lease
      ORDER BY lane FOR NO KEY UPDATE OF lanes
    ), settled AS (
@@ -85,7 +86,7 @@ const RECORD_STEPS = prepared(
      INSERT INTO attempts (delivery_uuid, number, started_at, duration_ms, outcome, retry_in_ms, status_code,
                            error_kind, error_message, transcript)
      SELECT uuid, number, to_timestamp("startedAt" / 1000), "durationMs", outcome, "retryInMs", "statusCode",
-            "errorKind", "errorMessage", decode(transcript, 'base64')
+            "errorKind", "errorMessage", transcript
      FROM settled WHERE number IS NOT NULL
    ), failures_noticed AS (${noticeFailures('settled')}
    ), pauses_noticed AS (
@@ -123,12 +124,16 @@ export async function recordSteps(
       announcePause,
       ...verdict,
       ...attempt,
-      transcript: attempt?.transcript.toString('base64'),
+      transcript: undefined,
       ...health,
       ...rate,
     })),
   );
-  const rows = await db.query<LaneVersion & { lane: string }>(RECORD_STEPS, [json, leaseMs]);
+  const transcripts = binaryArray(
+    'bytea',
+    steps.map(({ attempt }) => attempt?.transcript ?? ''),
+  );
+  const rows = await db.query<LaneVersion & { lane: string }>(RECORD_STEPS, [json, leaseMs, transcripts]);
   const versions = new Map(rows.map((row) => [row.lane, row]));
   return steps.map(({ lease }) => versions.get(lease.lane));
 }

@@ -37,5 +37,5 @@ export function openWebhook<Row extends { sealed: Buffer }>(
   keyring: Keyring,
   { sealed, ...row }: Row,
 ): Omit<Row, 'sealed'> & Sealed {
-  return { ...row, ...(JSON.parse(keyring.open(sealed)) as Sealed) };
+  return Object.assign(row, JSON.parse(keyring.open(sealed)) as Sealed);
 }

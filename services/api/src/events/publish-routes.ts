@@ -24,11 +24,9 @@ async function publish(
   batch: boolean,
 ): Promise<Receipt[]> {
   const traceparent = validTraceparent(header('traceparent'));
-  const events = given.map((event) => ({
-    ...event,
-    target: targetWithin(caller, event.target),
-    traceparent,
-  }));
+  const events = given.map((event) =>
+    Object.assign(event, { target: targetWithin(caller, event.target), traceparent }),
+  );
   const receipts = await publisher.publish({ events, batch });
   postgresFaults.recovered();
   const duplicates = receipts.filter(({ duplicate }) => duplicate).length;

@@ -43,10 +43,10 @@ export async function respond(
   const { status = 200, body, type = HAL } = reply;
   const text = body === undefined || typeof body === 'string' ? body : toJson(body);
   response.writeHead(status, {
-    ...(text !== undefined && { 'content-type': type, 'content-length': Buffer.byteLength(text) }),
     'cache-control': 'no-store',
     'x-content-type-options': 'nosniff',
     'x-request-id': requestId,
+    ...(text !== undefined && { 'content-type': type, 'content-length': Buffer.byteLength(text) }),
     ...reply.headers,
   });
   response.end(text);

@@ -63,7 +63,7 @@ export async function sendPage(tools: PageTools, page: Page): Promise<{ more: bo
     if (test && !(await startTest(tools.db, due.uuid))) {
       return judgeUnsent(due, 'exhausted', 'The worker that was sending this test stopped before its answer');
     }
-    const delivery = { ...due, test, event: { ...due.event, payload } };
+    const delivery = { test, ...due, event: { ...due.event, payload } };
     const attempt = await makeAttempt(tools, webhook, delivery, hold, lane.policy.requestTimeoutMs);
     return attempt && judgeAttempt(lane, due, attempt, now());
   }
@@ -99,7 +99,7 @@ export async function sendPage(tools: PageTools, page: Page): Promise<{ more: bo
     // A lane that is about to be disabled is kept, so that no other worker sends on it first.
     const release = !gone && (drained || page.isOver());
 
-    const version = await ledger.record(hold, { ...judgement, release });
+    const version = await ledger.record(hold, { release, ...judgement });
     if (!version) return { more: false, released: true };
     observe(tools, webhook, due, judgement, now());
     if (verdict.retryInMs !== undefined) wakeAt(now() + verdict.retryInMs);
