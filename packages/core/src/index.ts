@@ -10,6 +10,7 @@ export * from './limits.ts';
 export * from './matching/index.ts';
 export * from './network/index.ts';
 export * from './pact/index.ts';
+export * from './parse-url.ts';
 export * from './records.ts';
 export * from './secrets/keyring.ts';
 export * from './secrets/names.ts';

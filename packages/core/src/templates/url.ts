@@ -1,4 +1,5 @@
 import { formatBytes, LIMITS } from '../limits.ts';
+import { parseUrl } from '../parse-url.ts';
 import { expand, hasPlaceholder, type Lookup, PLACEHOLDER, TemplateError } from './placeholders.ts';
 
 export type Param = [name: string, value: string];
@@ -34,7 +35,7 @@ export function parseUrlTemplate(template: string): URL | string {
   if (`${scheme ?? marked.charAt(0)}${host}`.includes('\0'))
     return 'cannot have a template parameter in the host';
   const plain = marked.replaceAll('\0', 'x');
-  return host && /^[a-z][\w+.-]*:\/\/$/i.test(scheme ?? '') && URL.canParse(plain) ? new URL(plain) : invalid;
+  return (host && /^[a-z][\w+.-]*:\/\/$/i.test(scheme ?? '') && parseUrl(plain)) || invalid;
 }
 
 export function renderUrl(template: string, params: Param[], lookup: Lookup): URL {

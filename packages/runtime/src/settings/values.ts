@@ -1,3 +1,5 @@
+import { parseUrl } from '@hooklane/core';
+
 /** One kind of value. `parse` throws where the text is not one of its `forms`; a message adds detail. */
 export interface ValueType<T> {
   forms: string;
@@ -100,7 +102,7 @@ export const listenAddress: ValueType<string> = {
 export const httpUrl: ValueType<string> = {
   forms: 'an http:// or https:// URL without a query',
   parse: (value) =>
-    /^https?:\/\/[^\s?#]+$/i.test(value) && URL.canParse(value)
+    /^https?:\/\/[^\s?#]+$/i.test(value) && parseUrl(value)
       ? new URL(value).href.replace(/\/+$/, '')
       : refuse(),
 };
@@ -115,7 +117,7 @@ export const postgresUrl: ValueType<string> = {
   parse(value) {
     if (!/^postgres(ql)?:\/\/\S*$/.test(value)) refuse();
     // The URL of a Unix socket has a user and no host.
-    const readable = URL.canParse(value.replace('@/', '@socket/')) && !value.includes('#');
+    const readable = parseUrl(value.replace('@/', '@socket/')) && !value.includes('#');
     return readable ? value : refuse('check its port, and percent-encode any # / or ? in its password');
   },
 };

@@ -1,5 +1,5 @@
 // A browser can reach loopback on behalf of any page that it shows. These checks tell it from a local caller.
-import { isInNetworks, parseAddress, parseNetworks } from '@hooklane/core';
+import { isInNetworks, parseAddress, parseNetworks, parseUrl } from '@hooklane/core';
 import type { Request } from 'express';
 import { HttpError } from '../http/errors.ts';
 
@@ -25,7 +25,7 @@ export function refuseCrossOriginWrite(request: Request, baseUrl: string | undef
   if (request.method === 'GET' || request.method === 'HEAD') return;
   const { origin, 'sec-fetch-site': site = 'none' } = request.headers;
   const own = [request.host, baseUrl && new URL(baseUrl).host];
-  const foreign = origin !== undefined && !(URL.canParse(origin) && own.includes(new URL(origin).host));
+  const foreign = origin !== undefined && !(parseUrl(origin) && own.includes(new URL(origin).host));
   if (foreign || !['none', 'same-origin'].includes(site)) {
     throw new HttpError(
       403,

@@ -1,4 +1,10 @@
-import type { OAuth2Credentials, OutgoingRequest, ReceivedResponse, TlsCredentials } from '@hooklane/core';
+import {
+  type OAuth2Credentials,
+  type OutgoingRequest,
+  parseUrl,
+  type ReceivedResponse,
+  type TlsCredentials,
+} from '@hooklane/core';
 import { LRUCache } from 'lru-cache';
 import type { Deadline } from './deadline.ts';
 import { classify, SendFailure } from './failure.ts';
@@ -77,7 +83,7 @@ export function createTokens(call: Call): Tokens {
 
 function tokenRequest({ oauth2, tls }: TokenClient): OutgoingRequest {
   const { tokenUrl, clientId, clientSecret, scope, audience, authMethod } = oauth2;
-  const url = URL.canParse(tokenUrl) ? new URL(tokenUrl) : undefined;
+  const url = parseUrl(tokenUrl);
   if (!url || url.username || url.password) {
     throw new SendFailure('oauth2', 'tokenUrl must be a URL with no user name or password');
   }

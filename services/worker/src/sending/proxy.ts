@@ -1,6 +1,6 @@
 import { unescape } from 'node:querystring';
 import { domainToASCII } from 'node:url';
-import { isInNetworks, normaliseHostname, parseAddress, parseNetwork } from '@hooklane/core';
+import { isInNetworks, normaliseHostname, parseAddress, parseNetwork, parseUrl } from '@hooklane/core';
 
 export interface ProxySettings {
   http?: string;
@@ -36,7 +36,7 @@ export function createProxyChooser(settings: ProxySettings): (url: URL) => Proxy
 function parseProxy(setting: string, value: string | undefined): ProxyServer | undefined {
   if (!value) return undefined;
   const text = value.includes('://') ? value : `http://${value}`;
-  if (!/^https?:/i.test(text) || !URL.canParse(text)) {
+  if (!/^https?:/i.test(text) || !parseUrl(text)) {
     throw new Error(`${setting} must be an http or https URL, such as http://user:password@proxy:3128`);
   }
   const { origin, username, password } = new URL(text);
