@@ -85,7 +85,8 @@ export function spawnHooklane(
     },
     async ready() {
       const subject = ['start', 'dev'].includes(args[0]!) ? 'Hooklane' : '';
-      return (await hooklane.waitForOutput(new RegExp(`${subject} is ready.*?(http://[^\\s"]+)[\\s"]`)))[1]!;
+      const line = new RegExp(`^(?=.*${subject} is ready).*?(http://[^\\s"]+)[\\s"]`, 'm');
+      return (await hooklane.waitForOutput(line))[1]!;
     },
     signal: (signal) => void child.kill(signal),
     stop(signal = 'SIGTERM') {
