@@ -12,6 +12,10 @@ export const LIMITS = {
   urlBytes: 8 * KiB,
   headerBytes: 64 * KiB,
   jsonDepth: 100,
+  /** The work that one webhook's rules may do on one event. A step is a character against a unit of a pattern. */
+  matchingSteps: 32_000_000,
+  /** The size of all the compiled patterns in one definition. */
+  patternUnits: 20_000,
   /** How much of a request's body an attempt record keeps. */
   recordedBodyChars: 16 * KiB,
   timeoutSeconds: 60,

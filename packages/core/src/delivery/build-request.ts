@@ -23,7 +23,7 @@ import type { Delivery } from './delivery.ts';
 export interface BuiltRequest extends OutgoingRequest {
   /** The body before it became bytes. */
   text?: string;
-  /** The Basic password as it was rendered, which a receiver might echo. */
+  /** The Basic password as it was rendered, or the name that stands without one, which a receiver might echo. */
   password?: string;
 }
 
@@ -71,7 +71,7 @@ export function buildRequest(
     tls: request.tls,
     oauth2: request.oauth2,
     text: message.body,
-    password: basic?.password,
+    password: basic?.password || basic?.username,
   };
 }
 

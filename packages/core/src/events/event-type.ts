@@ -1,11 +1,11 @@
 import { Type } from '@sinclair/typebox';
-import { Ajv, type AnySchema, type Options } from 'ajv';
+import { Ajv, type AnySchema, type KeywordDefinition, type Options, type ValidateFunction } from 'ajv';
 import { Ajv2019 } from 'ajv/dist/2019.js';
 import { Ajv2020 } from 'ajv/dist/2020.js';
 import formats from 'ajv-formats';
 import { messageOf } from '../errors.ts';
 import { conforms, Faults, isObject, type Members, report, Strict, withoutNulls } from '../input/index.ts';
-import { type JsonText, valueAt } from '../json/index.ts';
+import { canonical, type JsonText, toJson, valueAt } from '../json/index.ts';
 import { compileSchemaPattern } from '../matching/patterns.ts';
 import { EventName } from './event.ts';
 
@@ -38,7 +38,6 @@ const Named = Strict({ name: EventName });
 export type PayloadCheck = (payload: JsonText, faults: Faults, field: string) => void;
 
 const OPTIONS: Options = {
-  allErrors: true,
   strict: false,
   logger: false,
   ownProperties: true,
@@ -51,6 +50,20 @@ const OPTIONS: Options = {
       },
     ),
   },
+};
+
+/** A list of every fault in a larger payload could fill the heap. */
+const ALL_FAULTS_UP_TO = 32 * 1024;
+
+/** Ajv's own compares every pair of items. */
+const UNIQUE_ITEMS: KeywordDefinition = {
+  keyword: 'uniqueItems',
+  type: 'array',
+  schemaType: 'boolean',
+  errors: false,
+  error: { message: 'cannot have duplicate items' },
+  validate: (unique: boolean, items: unknown[]) =>
+    !unique || new Set(items.map((item) => canonical(toJson(item)))).size === items.length,
 };
 
 /** Ajv knows each draft by one exact URL, while people write it with and without `https` and `#`. */
@@ -66,10 +79,18 @@ function takeDraft(schema: Members): typeof Ajv {
 export function compilePayloadCheck(schemaText: JsonText): PayloadCheck {
   const schema = JSON.parse(schemaText) as AnySchema;
   const Validator = isObject(schema) ? takeDraft(schema) : Ajv2020;
-  const validate = formats.default(new Validator(OPTIONS)).compile(schema);
-  if ('$async' in validate) throw new Error('$async is not supported');
+  const compile = (allErrors: boolean): ValidateFunction =>
+    formats
+      .default(new Validator({ ...OPTIONS, allErrors }))
+      .removeKeyword('uniqueItems')
+      .addKeyword(UNIQUE_ITEMS)
+      .compile(schema);
+  const findAll = compile(true);
+  let findFirst: ValidateFunction | undefined;
+  if ('$async' in findAll) throw new Error('$async is not supported');
   return (payload, faults, field) => {
     try {
+      const validate = payload.length > ALL_FAULTS_UP_TO ? (findFirst ??= compile(false)) : findAll;
       report(validate, JSON.parse(payload), faults, field);
     } catch (error) {
       // A schema that refers to itself without end overflows the stack.

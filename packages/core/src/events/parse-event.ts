@@ -21,6 +21,7 @@ export function parseBatch(json: JsonText): NewEvent[] {
   for (const [key, value] of members(json)) {
     if (key === 'events') list = value;
     else faults.add(key, 'is not a known member');
+    if (faults.full) faults.throwIfAny();
   }
   if (list === undefined) faults.add('events', 'is missing');
   else if (kindOf(list) !== 'array') faults.add('events', 'must be an array');
@@ -34,6 +35,7 @@ export function parseBatch(json: JsonText): NewEvent[] {
     const own = new Faults();
     events.push(readEvent(element, own, place));
     faults.addAll(own.errors, (field) => (kindOf(element) === 'object' ? `${place}.${field}` : place));
+    if (faults.full) break;
   }
   faults.throwIfAny();
   return events;

@@ -27,6 +27,11 @@ export class Faults {
     return [...this.#byField.keys()].some((key) => key === field || key.startsWith(`${field}.`));
   }
 
+  /** No more will be kept, so there is no use in looking for them. */
+  get full(): boolean {
+    return this.#count >= MOST_FAULTS;
+  }
+
   get errors(): FieldErrors {
     return Object.fromEntries(this.#byField);
   }

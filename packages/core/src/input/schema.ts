@@ -71,7 +71,12 @@ export function validated<Schema extends TSchema>(schema: Schema, value: unknown
 
 export function report(validate: ValidateFunction, value: unknown, faults: Faults, prefix?: string): boolean {
   if (validate(value)) return true;
-  for (const error of validate.errors ?? []) faults.add(fieldOf(error, prefix), explain(error));
+  for (const error of validate.errors ?? []) {
+    if (faults.full) break;
+    faults.add(fieldOf(error, prefix), explain(error));
+  }
+  // The validator would keep them until its next run, and there may be a great many.
+  validate.errors = null;
   return false;
 }
 

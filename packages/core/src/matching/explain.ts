@@ -1,7 +1,7 @@
 import type { NewEvent } from '../events/event.ts';
 import { namesEvent } from '../events/names.ts';
 import { type Match, type Mismatch, type PartyScope, type Subscription } from './match.ts';
-import { conditionHolds } from './rules.ts';
+import { examine } from './rules.ts';
 
 /** A match, or the lack of one, in a sentence. */
 export function explainMatch(subscription: Subscription, event: NewEvent, match: Match): string {
@@ -27,9 +27,10 @@ function explainMismatch(subscription: Subscription, event: NewEvent, mismatch: 
     case 'events':
       return `None of its events names "${event.name}".`;
     case 'rules': {
+      const { holds } = examine(event);
       const failures = (subscription.rules ?? []).map(({ conditions }, index) => {
         const failed = conditions
-          .filter((condition) => !conditionHolds(condition, event))
+          .filter((condition) => !holds(condition))
           .map(({ field, operator, value }) => [field, operator, value].filter(Boolean).join(' '));
         return `${ruleName(subscription, index)} fails on ${failed.join(', ')}`;
       });

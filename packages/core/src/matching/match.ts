@@ -3,7 +3,7 @@ import { isOperational, namesEvent } from '../events/names.ts';
 import { payloadAt } from '../events/payload.ts';
 import { elements, kindOf, members, textOf } from '../json/index.ts';
 import { compileGlob } from './patterns.ts';
-import { type Rule, ruleMatches } from './rules.ts';
+import { examine, type Rule, ruleMatches } from './rules.ts';
 
 /** One side of a pact, by its name or by a label that it carries. */
 export interface PartyScope {
@@ -39,8 +39,10 @@ export function matchEvent(subscription: Subscription, event: NewEvent): Match {
   const named = events ? events.some((pattern) => namesEvent(pattern, event.name)) : !operational;
   if (!named && !firehose) return { fires: false, mismatch: 'events' };
 
-  const matchedRules = rules?.flatMap((rule, index) => (ruleMatches(rule, event) ? [index] : [])) ?? [];
-  if (rules && matchedRules.length === 0 && !firehose) return { fires: false, mismatch: 'rules' };
+  if (!rules) return { fires: true, matchedRules: [] };
+  const examiner = examine(event);
+  const matchedRules = rules.flatMap((rule, index) => (ruleMatches(rule, examiner) ? [index] : []));
+  if (matchedRules.length === 0 && !firehose) return { fires: false, mismatch: 'rules' };
   return { fires: true, matchedRules };
 }
 
@@ -51,10 +53,15 @@ function scopeMismatch(
   if (target !== undefined && target !== event.target) return 'target';
   if (!fitsParty(consumer, event.consumer)) return 'consumer';
   if (!fitsParty(provider, event.provider)) return 'provider';
-  if (gitRefPattern !== undefined && gitRefsOf(event)?.some(compileGlob(gitRefPattern)) === false) {
-    return 'gitRefPattern';
-  }
-  return undefined;
+  return gitRefPattern === undefined || fitsRefs(gitRefPattern, event) ? undefined : 'gitRefPattern';
+}
+
+function fitsRefs(glob: string, event: NewEvent): boolean {
+  const refs = gitRefsOf(event);
+  if (!refs) return true;
+  const matcher = compileGlob(glob);
+  examine(event).spend(matcher.size * refs.reduce((length, ref) => length + ref.length, 0));
+  return refs.some(matcher);
 }
 
 function fitsParty(scope: PartyScope | undefined, party: Party | undefined): boolean {

@@ -1,31 +1,14 @@
-import {
-  canonical,
-  compareNumbers,
-  elements,
-  jsonEquals,
-  type JsonText,
-  kindOf,
-  textOf,
-} from '../json/index.ts';
+import { canonical, compareNumbers, type JsonText, kindOf, textOf } from '../json/index.ts';
+import { type Field, itemsOf } from './field.ts';
 import { compileRulePattern, patternFault } from './patterns.ts';
 
 interface Operator {
-  /** `actual` is the event's field, undefined if it is absent. `expected` is the condition's value. */
-  holds(actual: JsonText | undefined, expected: JsonText): boolean;
+  /** `actual` is the event's field, and `expected` the condition's value. */
+  holds(actual: Field, expected: JsonText): boolean;
+  /** For an operator that goes through the whole field each time: the steps for each of its characters. */
+  weight?(expected: JsonText): number;
   /** What is wrong with a condition's value, if anything. */
   check(expected: JsonText | undefined): string | undefined;
-}
-
-/** The values of a field that may be a list or a single value. */
-function itemsOf(actual: JsonText | undefined): JsonText[] {
-  if (actual === undefined) return [];
-  return kindOf(actual) === 'array' ? [...elements(actual)] : [actual];
-}
-
-function stringsOf(actual: JsonText | undefined): string[] {
-  return itemsOf(actual)
-    .filter((item) => kindOf(item) === 'string')
-    .map(textOf);
 }
 
 function needs(description: string, ...kinds: string[]): Operator['check'] {
@@ -38,15 +21,16 @@ function needs(description: string, ...kinds: string[]): Operator['check'] {
 const needsList = needs('an array', 'array');
 const needsText = needs('a string', 'string');
 
-const not = ({ holds, check }: Operator): Operator => ({
-  holds: (actual, expected) => !holds(actual, expected),
-  check,
+const not = (operator: Operator): Operator => ({
+  ...operator,
+  holds: (actual, expected) => !operator.holds(actual, expected),
 });
 
 /** Numbers compare with numbers, and strings (such as ISO dates) with strings. */
 function ordering(accepts: (order: number) => boolean): Operator {
   return {
-    holds(actual, expected) {
+    weight: () => 0.5,
+    holds({ json: actual }, expected) {
       if (actual === undefined || kindOf(actual) !== kindOf(expected)) return false;
       if (kindOf(actual) === 'number') return accepts(compareNumbers(actual, expected));
       const [a, b] = [textOf(actual), textOf(expected)];
@@ -58,45 +42,43 @@ function ordering(accepts: (order: number) => boolean): Operator {
 
 function listOperator(quantifier: 'every' | 'some'): Operator {
   return {
-    holds(actual, expected) {
-      const items = new Set(itemsOf(actual).map(canonical));
-      return itemsOf(expected)[quantifier]((value) => items.has(canonical(value)));
-    },
+    holds: ({ items }, expected) => itemsOf(expected)[quantifier]((value) => items.has(canonical(value))),
     check: needsList,
   };
 }
 
 const is: Operator = {
-  holds: (actual, expected) => actual !== undefined && jsonEquals(actual, expected),
+  holds: (actual, expected) => actual.json === expected || actual.canonical === canonical(expected),
   check: needs('any value'),
 };
 
 const isany: Operator = {
-  holds: (actual, expected) =>
-    actual !== undefined && itemsOf(expected).map(canonical).includes(canonical(actual)),
+  holds: (actual, expected) => itemsOf(expected).some((value) => canonical(value) === actual.canonical),
   check: needsList,
 };
 
 const contains: Operator = {
+  weight: () => 0.5,
   holds(actual, expected) {
     const sought = textOf(expected).toLowerCase();
-    return stringsOf(actual).some((text) => text.toLowerCase().includes(sought));
+    return actual.lowerCase.some((text) => text.includes(sought));
   },
   check: needsText,
 };
 
 const regexp: Operator = {
-  holds: (actual, expected) => stringsOf(actual).some(compileRulePattern(textOf(expected))),
+  weight: (expected) => compileRulePattern(textOf(expected)).size,
+  holds: (actual, expected) => actual.strings.some(compileRulePattern(textOf(expected))),
   check: (expected) => needsText(expected) ?? patternFault(compileRulePattern, textOf(expected)),
 };
 
 const exists: Operator = {
-  holds: (actual) => actual !== undefined && actual !== 'null',
+  holds: ({ json }) => json !== undefined && json !== 'null',
   check: (expected) =>
     expected === 'false' ? 'is not used: for an absent field, use the operator !exists' : undefined,
 };
 
-export const OPERATORS = {
+const TABLE = {
   is,
   '!is': not(is),
   isany,
@@ -116,6 +98,8 @@ export const OPERATORS = {
   lte: ordering((order) => order <= 0),
 } satisfies Record<string, Operator>;
 
-export type OperatorName = keyof typeof OPERATORS;
+export type OperatorName = keyof typeof TABLE;
+
+export const OPERATORS: Record<OperatorName, Operator> = TABLE;
 
 export const OPERATOR_NAMES = Object.keys(OPERATORS) as OperatorName[];

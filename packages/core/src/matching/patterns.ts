@@ -3,12 +3,16 @@ import { RE2JS } from 're2js';
 import { messageOf } from '../errors.ts';
 
 /** Users' patterns run on RE2, whose time is linear in the text whatever the pattern. */
-export type Matcher = (text: string) => boolean;
+export type Matcher = ((text: string) => boolean) & { size: number };
 
 /** The time is also linear in the compiled program, which counted repeats can make huge. */
 const LARGEST_PROGRAM = 5000;
 
-const compiled = new LRUCache<string, Matcher>({ max: 5000 });
+const compiled = new LRUCache<string, Matcher>({
+  max: 5000,
+  maxSize: 250_000,
+  sizeCalculation: ({ size }) => size,
+});
 
 /** Finds the pattern anywhere in a text. Throws if RE2 cannot run it. */
 export function compileRegex(source: string): Matcher {
@@ -16,7 +20,7 @@ export function compileRegex(source: string): Matcher {
   if (known) return known;
   const pattern = RE2JS.compile(source);
   if (pattern.programSize() > LARGEST_PROGRAM) throw new Error('it repeats too much to run quickly');
-  const matcher: Matcher = (text) => pattern.test(text);
+  const matcher = Object.assign((text: string) => pattern.test(text), { size: pattern.programSize() });
   compiled.set(source, matcher);
   return matcher;
 }

@@ -1,6 +1,9 @@
+import { TooLargeError } from '../errors.ts';
 import type { NewEvent } from '../events/event.ts';
 import { payloadAt } from '../events/payload.ts';
 import { type JsonText, toJson, valueAt } from '../json/index.ts';
+import { LIMITS } from '../limits.ts';
+import { Field } from './field.ts';
 import { type OperatorName, OPERATORS } from './operators.ts';
 
 export interface Condition {
@@ -23,12 +26,45 @@ export function fieldFault(field: string): string | undefined {
     : 'must be name, target, payload.*, or the name, version, branch, tags or labels under consumer. or provider.';
 }
 
-export function ruleMatches({ match, conditions }: Rule, event: NewEvent): boolean {
-  return conditions[match === 'all' ? 'every' : 'some']((condition) => conditionHolds(condition, event));
+/** Tests an event for one webhook, and throws before that takes more work than the limit. */
+export interface Examiner {
+  holds(condition: Condition): boolean;
+  spend(steps: number): void;
 }
 
-export function conditionHolds({ field, operator, value }: Condition, event: NewEvent): boolean {
-  return OPERATORS[operator].holds(fieldValue(event, field), value ?? toJson(null));
+/** What it costs to take a field apart, for each of its characters. */
+const READING_WEIGHT = 8;
+
+const fieldsOf = new WeakMap<NewEvent, Map<string, Field>>();
+
+export function examine(event: NewEvent): Examiner {
+  const fields = fieldsOf.get(event) ?? new Map<string, Field>();
+  fieldsOf.set(event, fields);
+  const read = new Set<string>();
+  let spent = 0;
+
+  function spend(steps: number): void {
+    if ((spent += steps) <= LIMITS.matchingSteps) return;
+    throw new TooLargeError(
+      `Matching the event against a webhook's rules would pass the limit of ${LIMITS.matchingSteps.toLocaleString('en')} steps: send smaller values, or simplify the rules`,
+    );
+  }
+
+  function holds({ field: name, operator, value = toJson(null) }: Condition): boolean {
+    const field = fields.get(name) ?? new Field(fieldValue(event, name));
+    fields.set(name, field);
+    if (!operator.endsWith('exists') && !read.has(name)) {
+      read.add(name);
+      spend(field.length * READING_WEIGHT);
+    }
+    spend(field.length * (OPERATORS[operator].weight?.(value) ?? 0));
+    return OPERATORS[operator].holds(field, value);
+  }
+  return { holds, spend };
+}
+
+export function ruleMatches({ match, conditions }: Rule, { holds }: Examiner): boolean {
+  return conditions[match === 'all' ? 'every' : 'some'](holds);
 }
 
 function fieldValue(event: NewEvent, field: string): JsonText | undefined {

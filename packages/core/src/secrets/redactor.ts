@@ -72,6 +72,8 @@ export class Redactor {
         ),
       this.#jsonMembers(text),
     ).replace(URL_CREDENTIALS, (_, before: string, credentials: string) => {
+      // Without a password, the name is the credential.
+      if (credentials.endsWith(':')) return `${before}${this.#hide(credentials.slice(0, -1))}:`;
       const colon = credentials.indexOf(':') + 1;
       return before + credentials.slice(0, colon) + this.#hide(credentials.slice(colon));
     });

@@ -2,11 +2,14 @@ import { DIALECTS } from '../dialects/registry.ts';
 import { EventName } from '../events/event.ts';
 import { conforms, Faults } from '../input/index.ts';
 import { elements, type JsonText, valueAt } from '../json/index.ts';
+import { LIMITS } from '../limits.ts';
 import type { PartyScope, Subscription } from '../matching/match.ts';
-import { OPERATORS } from '../matching/operators.ts';
+import { type OperatorName, OPERATORS } from '../matching/operators.ts';
 import { compileGlob, patternFault } from '../matching/patterns.ts';
 import { fieldFault, type Rule } from '../matching/rules.ts';
 import type { SoundInput } from './read-input.ts';
+
+const FAULTY_PATTERN_UNITS = 1000;
 
 export function readSubscription(input: SoundInput, json: JsonText, faults: Faults): Subscription {
   const { target, consumer, provider, firehose, gitRefPattern } = input;
@@ -21,7 +24,10 @@ export function readSubscription(input: SoundInput, json: JsonText, faults: Faul
   });
 
   const ruleTexts = [...elements(valueAt(json, ['rules']))];
-  const rules = input.rules?.map((rule, index) => readRule(rule, ruleTexts[index], `rules.${index}`, faults));
+  const patterns = { units: 0 };
+  const rules = input.rules?.map((rule, index) =>
+    readRule(rule, ruleTexts[index], `rules.${index}`, patterns, faults),
+  );
   return {
     target,
     consumer,
@@ -55,6 +61,7 @@ function readRule(
   rule: NonNullable<SoundInput['rules']>[number],
   json: JsonText | undefined,
   place: string,
+  patterns: { units: number },
   faults: Faults,
 ): Rule {
   // A delivery's triggers use # for what has no id.
@@ -63,8 +70,23 @@ function readRule(
   const conditions = rule.conditions.map(({ field, operator }, index) => {
     const value = valueAt(texts[index], ['value']);
     faults.add(`${place}.conditions.${index}.field`, fieldFault(field));
-    faults.add(`${place}.conditions.${index}.value`, OPERATORS[operator].check(value));
+    faults.add(`${place}.conditions.${index}.value`, valueFault(operator, value, patterns));
     return { field, operator, value };
   });
   return { id: rule.id, match: rule.match ?? 'all', conditions };
+}
+
+/** A short pattern can compile to a large program, so compiling stops once a definition has had its share. */
+function valueFault(
+  name: OperatorName,
+  value: JsonText | undefined,
+  patterns: { units: number },
+): string | undefined {
+  const { check, weight } = OPERATORS[name];
+  if (!name.endsWith('regexp')) return check(value);
+  if (patterns.units > LIMITS.patternUnits) return undefined;
+  const fault = check(value);
+  patterns.units += fault || !value ? FAULTY_PATTERN_UNITS : (weight?.(value) ?? 0);
+  if (fault || patterns.units <= LIMITS.patternUnits) return fault;
+  return `takes the patterns past the limit of ${LIMITS.patternUnits.toLocaleString('en')} units: use fewer, or smaller repeats`;
 }

@@ -22,7 +22,7 @@ export interface Credentials {
 }
 
 export function credentialsIn(authorization: string): Credentials {
-  const [, scheme = '', value = ''] = /^\s*(\w+)\s+(.*?)\s*$/.exec(authorization.slice(0, 4096)) ?? [];
+  const [, scheme = '', value = ''] = /^(\w+)\s+(.*)/.exec(authorization.trim()) ?? [];
   if (scheme.toLowerCase() === 'bearer') return { secret: value };
   const pair = scheme.toLowerCase() === 'basic' ? Buffer.from(value, 'base64').toString() : '';
   const colon = pair.indexOf(':');

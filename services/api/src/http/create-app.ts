@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { addAuditEntry } from '@hooklane/store';
 import express, {
   type Express,
@@ -42,13 +43,24 @@ export function createApp(routes: Route[], services: Services): Express {
     );
   }
   app.use(answer(UNMATCHED, () => notFound('route at this address')));
-  // Express itself fails only on a path that it cannot decode.
-  app.use((_error: unknown, request: Request, response: Response, _next: NextFunction) =>
-    respond(services, UNMATCHED, request, response, () =>
-      Promise.reject(new HttpError(400, 'The path is not valid: percent-encode it as UTF-8')),
-    ),
+  app.use((error: Error, request: Request, response: Response, _next: NextFunction) =>
+    respond(services, UNMATCHED, request, response, () => Promise.reject(ownError(error))),
   );
   return app;
+}
+
+/** Express refuses a path that it cannot decode, and a range or a condition that a file cannot meet. */
+function ownError(error: Error & { status?: number }): Error {
+  if (error.name === 'URIError')
+    return new HttpError(400, 'The path is not valid: percent-encode it as UTF-8');
+  return error.status && error.status < 500 ? new HttpError(error.status, error.message) : error;
+}
+
+/** Node reads a header's bytes as Latin-1, which is what some clients send. Most send UTF-8. */
+function headerText(value: string | undefined): string | undefined {
+  if (value === undefined || !/[\x80-\xff]/.test(value)) return value;
+  const bytes = Buffer.from(value, 'latin1');
+  return isUtf8(bytes) ? bytes.toString() : value;
 }
 
 async function call(route: Route, request: Request, gate: Gate, services: Services): Promise<Reply> {
@@ -67,7 +79,7 @@ async function call(route: Route, request: Request, gate: Gate, services: Servic
       url: base + request.originalUrl,
       query: (route.query ? readQuery(route.query, request.originalUrl) : {}) as never,
       json: route.body ? await readBody(request, route.body) : NO_BODY,
-      header: (name) => request.get(name),
+      header: (name) => headerText(request.get(name)),
       audit: (entry, on = services.db) =>
         addAuditEntry(on, { ...entry, actor: caller.name, keyId: caller.keyId }),
     },

@@ -1,10 +1,16 @@
-import { conforms, Faults } from '@hooklane/core';
+import { isUtf8 } from 'node:buffer';
+import { conforms, Faults, UnreadableError } from '@hooklane/core';
 import type { TObject, TSchema } from '@sinclair/typebox';
 
 /** A parameter with no value counts as absent. A list may be repeated, or joined by commas. */
 export function readQuery(schema: TObject, url: string): object {
   const at = url.indexOf('?');
-  const params = new URLSearchParams(at === -1 ? '' : url.slice(at + 1));
+  const text = at === -1 ? '' : url.slice(at + 1);
+  // The parser would put a replacement character in their place.
+  if (text.match(/(%[0-9a-f]{2})+/gi)?.some((run) => !isUtf8(Buffer.from(run.replaceAll('%', ''), 'hex')))) {
+    throw new UnreadableError('The query is not valid: percent-encode it as UTF-8');
+  }
+  const params = new URLSearchParams(text);
   const faults = new Faults();
   const query: Record<string, unknown> = {};
   for (const name of new Set(params.keys())) {

@@ -99,6 +99,9 @@ function withReferences(value: unknown, schemas: Record<string, unknown>): unkno
     Object.entries(value).map(([key, member]) => [key, withReferences(member, schemas)]),
   );
   if (typeof copy.title !== 'string') return copy;
+  if (copy.title in schemas && JSON.stringify(schemas[copy.title]) !== JSON.stringify(copy)) {
+    throw new Error(`Two different schemas have the title ${copy.title}`);
+  }
   schemas[copy.title] = copy;
   return { $ref: `#/components/schemas/${copy.title}` };
 }

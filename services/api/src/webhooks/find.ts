@@ -5,9 +5,12 @@ import type { Call } from '../http/route.ts';
 import type { Services } from '../services.ts';
 
 /** To a tenant, another's webhook is the same as none. */
-export function visibleTo({ target }: Caller, webhook: StoredWebhook | undefined): StoredWebhook {
-  if (webhook && (target === undefined || target === webhook.subscription.target)) return webhook;
-  return notFound('webhook with this uuid');
+export function seenBy({ target }: Caller, webhook: StoredWebhook | undefined): StoredWebhook | undefined {
+  return target === undefined || target === webhook?.subscription.target ? webhook : undefined;
+}
+
+export function visibleTo(caller: Caller, webhook: StoredWebhook | undefined): StoredWebhook {
+  return seenBy(caller, webhook) ?? notFound('webhook with this uuid');
 }
 
 export async function webhookIn(

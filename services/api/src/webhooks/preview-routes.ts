@@ -29,7 +29,7 @@ import { Type } from '@sinclair/typebox';
 import { RequestView } from '../deliveries/attempt-view.ts';
 import { type Call, route } from '../http/route.ts';
 import type { Services } from '../services.ts';
-import { visibleTo } from './find.ts';
+import { seenBy } from './find.ts';
 import { givenEvent, sampleEvent } from './sample-event.ts';
 import { readDefinition } from './save.ts';
 
@@ -100,7 +100,7 @@ async function definitionIn(
     if (!Object.hasOwn(PreviewRequest.properties, key)) faults.add(key, 'is not a known member');
   const uuid = textOf(valueAt(call.json, ['uuid']) ?? valueAt(nested, ['uuid']));
   const found = /^[\w-]+$/.test(uuid) ? await findWebhook(services.db, services.keyring, uuid) : undefined;
-  return readDefinition(call, services, nested, found && visibleTo(call.caller, found), faults);
+  return readDefinition(call, services, nested, seenBy(call.caller, found), faults);
 }
 
 function preview(definition: WebhookDefinition, sample: NewEvent): object {

@@ -79,7 +79,7 @@ function raw(json: JsonText | undefined): RawJson | undefined {
 
 /** Masks the parts of a URL or a body whose names look secret. */
 export function redacted(request: RequestTemplate): RequestTemplate {
-  const { url, params, headers, body, oauth2 } = request;
+  const { url, params, headers, username, password, body, oauth2 } = request;
   const redactor = new Redactor();
   const redactBody = (json: JsonText): JsonText => {
     const text = redactor.named(textOf(json));
@@ -88,6 +88,7 @@ export function redacted(request: RequestTemplate): RequestTemplate {
   return {
     ...request,
     url: redactor.url(url),
+    username: password ? username : username && MASK,
     params:
       params &&
       mapValues(params, (value, name) =>
