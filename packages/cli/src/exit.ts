@@ -1,5 +1,5 @@
 import { ConfigurationError } from '@hooklane/core';
-import { describeError, StartupError } from '@hooklane/runtime';
+import { describeError, StartupError } from '@hooklane/runtime/basics';
 
 /** A fault of the set-up or of the system reads as its message. Anything else is a bug, and keeps its stack. */
 export function explainFailure(error: unknown): string {

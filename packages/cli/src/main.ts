@@ -1,25 +1,15 @@
 #!/usr/bin/env node
 import { Command } from 'commander';
-import { settingsHelp, VERSION } from '@hooklane/runtime';
-import { addKeysCommands } from './commands/keys.ts';
-import { addListenCommand } from './commands/listen.ts';
-import { addMigrateCommand } from './commands/migrate.ts';
-import { addRoleCommands } from './commands/roles.ts';
-import { addStartCommands } from './commands/start.ts';
+import { VERSION } from '@hooklane/runtime/basics';
 import { exitSoon, reportFailure } from './exit.ts';
-
-// A command imports server code inside its action, so that the others start without it.
-const COMMANDS = [addStartCommands, addRoleCommands, addMigrateCommand, addListenCommand, addKeysCommands];
+import { addRemoteCommands, isRemote } from './remote/index.ts';
 
 const program = new Command('hooklane')
   .description('Sends webhooks for your applications: signed, retried, one call at a time.')
   .version(VERSION)
-  .showHelpAfterError('Add --help to see the usage.')
-  .addHelpText(
-    'after',
-    () => `\nSettings are environment variables, or lines of ./.env.\n\n${settingsHelp()}`,
-  );
-for (const addCommand of COMMANDS) addCommand(program);
+  .showHelpAfterError('Add --help to see the usage.');
+if (!isRemote(process.argv.slice(2))) (await import('./commands/index.ts')).addServerCommands(program);
+addRemoteCommands(program);
 
 process.setSourceMapsEnabled(true);
 // Losing the reader of its log must not cut short a worker's requests.

@@ -1,4 +1,5 @@
-import { describeError, type Logger } from './logger.ts';
+import { describeError } from './log-text.ts';
+import type { Logger } from './logger.ts';
 
 const SUMMARY_INTERVAL_MS = 30_000;
 

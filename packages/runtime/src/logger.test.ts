@@ -1,5 +1,6 @@
 import { PassThrough } from 'node:stream';
-import { createLogger, describeError } from './logger.ts';
+import { describeError } from './log-text.ts';
+import { createLogger } from './logger.ts';
 
 function written(logFormat, log) {
   const stream = new PassThrough({ encoding: 'utf8' });

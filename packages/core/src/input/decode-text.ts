@@ -19,7 +19,7 @@ const STRICT_DECODERS = new Map(
  * the encoding are an error, never a replacement character.
  */
 export function decodeText(bytes: Uint8Array, charset?: string): string {
-  const encoding = detect(bytes) ?? (charset || 'utf-8').toLowerCase().replace(/^utf8$/, 'utf-8');
+  const encoding = detectEncoding(bytes) ?? (charset || 'utf-8').toLowerCase().replace(/^utf8$/, 'utf-8');
   const text = decode(bytes, encoding);
   if (text !== undefined) return text;
   throw new UnreadableError(
@@ -29,7 +29,8 @@ export function decodeText(bytes: Uint8Array, charset?: string): string {
   );
 }
 
-function detect(bytes: Uint8Array): string | undefined {
+/** The encoding that the first four bytes of a text show, if they show one. */
+export function detectEncoding(bytes: Uint8Array): string | undefined {
   const marked = BYTE_ORDER_MARKS.find(([, mark]) => mark.every((byte, index) => bytes[index] === byte));
   if (marked) return marked[0];
   // JSON and settings files start with an ASCII character, which UTF-16 pairs with a zero byte.
