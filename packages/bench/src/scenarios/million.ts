@@ -83,11 +83,11 @@ async function timeReads(url: string, eventId: string): Promise<Figures> {
 
 export const million: Scenario = {
   title: 'A backlog of 1,000,000, and then its lists',
-  contenders: { '100,000': backlog(100_000), '1,000,000': backlog(1_000_000) },
+  contenders: { small: backlog(100_000), large: backlog(1_000_000) },
   claims(median) {
-    const of = (figure: string): number => median('1,000,000', figure);
+    const of = (figure: string): number => median('large', figure);
     return [
-      { what: 'rate against 100,000', value: of(RATE) / median('100,000', RATE), atLeast: 0.8 },
+      { what: 'rate against 100,000', value: of(RATE) / median('small', RATE), atLeast: 0.8 },
       { what: 'API memory', value: of('API MB'), unit: 'MB', atMost: 300 },
       { what: 'worker memory', value: of('worker MB'), unit: 'MB', atMost: 300 },
       { what: 'Redis memory', value: of('Redis MB'), unit: 'MB', atMost: 50 },
