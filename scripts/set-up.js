@@ -25,6 +25,7 @@ const isComplete = Object.entries(packagesIn('package-lock.json')).every(
 
 if (!isComplete) {
   console.error('Installing dependencies...');
-  run('npm', ['ci', '--include=dev', '--ignore-scripts', '--no-audit']);
+  // Unlike `npm ci`, this keeps what is there if the network fails.
+  run('npm', ['install', '--no-save', '--include=dev', '--ignore-scripts', '--no-audit']);
 }
 run(process.execPath, ['scripts/build.js', '--if-changed']);
