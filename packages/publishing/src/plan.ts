@@ -68,7 +68,7 @@ export function plan(publications: Publication[], routes: Routes, known: EventRe
       }
       if (!about)
         routes.payloadCheckFor(event)?.(event.payload, faults, batch ? `events.${index}.payload` : 'payload');
-      const uuid = timeOrderedUuid(now);
+      const uuid = timeOrderedUuid(now, toStore.length + planned.length);
       const deliveries = routes.deliveriesFor(event).filter(({ lane }) => lane !== about);
       countDeliveries(deliveries.length, toStore.length + planned.length);
       if (!about || deliveries.length > 0) planned.push({ uuid, event, deliveries });

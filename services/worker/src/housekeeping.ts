@@ -32,11 +32,11 @@ export async function keepHouse(context: Context, publisher: Publisher, lanes: L
     });
 
   async function expire(): Promise<boolean> {
-    const count = await expireDeliveries(db, settings.gcWindowMs);
+    const { count, more } = await expireDeliveries(db, settings.gcWindowMs);
     if (count === 0) return false;
     metrics.deliveries.inc({ status: 'failure', reason: 'expired' }, count);
     logger.warn('Deliveries expired', { count });
-    return true;
+    return more;
   }
 
   const publishNotices = (): Promise<boolean> =>

@@ -5,6 +5,8 @@ import type { LaneId } from '../webhooks/webhook-row.ts';
 
 const BATCH = 1000;
 
+export const EXPIRED_UNTRIED = 'Its window ended before it could be sent';
+
 const FAIL = `status = 'failure', next_attempt_at = NULL, finished_at = now(), urgent = false, forced = false`;
 
 /**
@@ -29,14 +31,17 @@ export async function failOutstanding(db: Queryable, lane: LaneId): Promise<bool
   return rows.length === BATCH;
 }
 
-/** Fails a batch of the deliveries whose window has ended, in any lane. Gives their number. */
-export async function expireDeliveries(db: Queryable, gcWindowMs: number): Promise<number> {
+/** Fails a batch of the deliveries whose window has ended, in any lane. `more` may be left. */
+export async function expireDeliveries(
+  db: Queryable,
+  gcWindowMs: number,
+): Promise<{ count: number; more: boolean }> {
   const cutoff = `now() - ${milliseconds('$1')}`;
   // A window never starts before its delivery is made, so the index on that time finds them.
   const [row] = await db.query<{ count: number }>(
     `WITH expired AS (
        UPDATE deliveries SET ${FAIL}, failure_reason = 'expired',
-         error_message = coalesce(error_message, 'Its window ended before it could be sent')
+         error_message = coalesce(error_message, $2)
        WHERE uuid = ANY(ARRAY(
          SELECT uuid FROM deliveries
          WHERE status IN ('not_run', 'retrying') AND created_at <= ${cutoff} AND window_started_at <= ${cutoff}
@@ -45,8 +50,8 @@ export async function expireDeliveries(db: Queryable, gcWindowMs: number): Promi
        RETURNING *
      ), noticed AS (${noticeFailures('expired')})
      SELECT count(*)::integer FROM expired`,
-    [gcWindowMs],
+    [gcWindowMs, EXPIRED_UNTRIED],
     UNHURRIED,
   );
-  return row?.count ?? 0;
+  return { count: row?.count ?? 0, more: row?.count === BATCH };
 }

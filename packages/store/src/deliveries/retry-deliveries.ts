@@ -21,7 +21,10 @@ function dueAgain(reset: boolean): Record<string, unknown> {
     next_attempt_at: sql.fn.now(),
     finished_at: null,
     failure_reason: null,
-    forced: true,
+    error_message: sql.raw(`CASE WHEN attempts_made > 0 AND failure_reason IS DISTINCT FROM 'disabled'
+      THEN error_message END`),
+    // A new window needs no exception, and must be able to end in a lane that stays paused.
+    forced: !reset,
     started: false,
     revision: sql.raw('revision + 1'),
     ...(reset && { failures: 0, window_started_at: sql.fn.now() }),

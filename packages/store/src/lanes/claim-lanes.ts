@@ -65,7 +65,10 @@ const OF_THIS_LANE = 'SELECT * FROM deliveries WHERE webhook_id = lane.webhook_i
 /** Untried deliveries go first after a pause, so that payloads which are always refused cannot renew it. */
 const WAITED_OUT_THE_PAUSE = `status = 'not_run' AND created_at <= gate.untried_until`;
 
-/** What is due, most pressing first. A later part is only read if the earlier ones leave room. */
+/**
+ * What is due, most pressing first. A later part is only read if the earlier ones leave room. A disabled
+ * webhook's backlog is due at once, to be failed.
+ */
 const DUE = `
   (${OF_THIS_LANE} AND urgent AND (kind <> 'event' OR NOT gate.throttled) ORDER BY id)
   UNION ALL
@@ -78,6 +81,8 @@ const DUE = `
   (${OF_THIS_LANE} AND gate.open AND ordered AND NOT urgent AND finished_at IS NULL
      AND (SELECT next_attempt_at FROM (${OF_THIS_LANE} AND finished_at IS NULL ORDER BY id LIMIT 1) AS head) <= now()
    ORDER BY id LIMIT size)
+  UNION ALL
+  (${OF_THIS_LANE} AND NOT enabled AND NOT urgent AND finished_at IS NULL LIMIT 1)
   LIMIT size`;
 
 const DELIVERY_JSON = `(

@@ -39,6 +39,8 @@ export interface Step {
   lease: Lease;
   /** Otherwise the lease is renewed. */
   release: boolean;
+  /** The lane's revision when it was claimed. If it has been edited or resumed since, no pause or throttle is set. */
+  basis?: string;
   verdict?: Verdict;
   attempt?: NewAttempt;
   /** Only if it changed. */
@@ -64,12 +66,14 @@ const VERDICT = Object.entries({
   forced: 'false',
 }).map(([column, value]) => `${column} = CASE WHEN ${APPLIES} THEN ${value} ELSE deliveries.${column} END`);
 
+const KEEPS_HEALTH = 'held.probing IS NULL OR held.probing AND revised';
+
 // Lanes are locked first and in order, here and everywhere, so that statements cannot deadlock.
 const RECORD_STEPS = prepared(
   'record-steps',
   `WITH held AS MATERIALIZED (
-     SELECT step.* FROM ROWS FROM (unnest($3::bytea[]), json_to_recordset($1) AS (
-       lane bigint, lease bigint, release boolean,
+     SELECT step.*, lanes.revision <> basis AS revised FROM ROWS FROM (unnest($3::bytea[]), json_to_recordset($1) AS (
+       lane bigint, lease bigint, release boolean, basis bigint,
        uuid uuid, revision integer, status text, "failureReason" text, "errorMessage" text, failures integer,
        "retryInMs" float8, number integer, "startedAt" float8, "durationMs" integer, "statusCode" integer,
        "errorKind" text, "failedAt" json, "pausedUntil" float8, probing boolean,
@@ -81,7 +85,7 @@ const RECORD_STEPS = prepared(
        attempts_made = coalesce(number, attempts_made), spent_ms = spent_ms + coalesce("durationMs", 0)
      FROM held WHERE deliveries.uuid = held.uuid AND (number > attempts_made) IS NOT FALSE
      RETURNING deliveries.*, held.status AS outcome, number, "startedAt", "durationMs", "retryInMs", "statusCode",
-               "errorKind", "errorMessage", transcript, "announcePause", "pausedUntil"
+               "errorKind", "errorMessage", transcript, "announcePause", "pausedUntil", revised
    ), attempted AS (
      INSERT INTO attempts (delivery_uuid, number, started_at, duration_ms, outcome, retry_in_ms, status_code,
                            error_kind, error_message, transcript)
@@ -93,17 +97,18 @@ const RECORD_STEPS = prepared(
      INSERT INTO notices (webhook_id, name, details)
      SELECT webhook_id, '${OPERATIONAL_EVENTS.paused}', json_build_object('pausedUntil',
        to_char(to_timestamp("pausedUntil" / 1000) AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"'))
-     FROM settled WHERE "announcePause"
+     FROM settled WHERE "announcePause" AND revised IS NOT TRUE
    )
    UPDATE lanes SET
      lease_number = lease_number + release::integer,
      lease_owner = CASE WHEN NOT release THEN lease_owner END,
      lease_until = CASE WHEN NOT release THEN now() + ${milliseconds('$2')} END,
-     failed_at = coalesce("failedAt", failed_at),
-     probing = coalesce(held.probing, lanes.probing),
-     paused_until = CASE WHEN held.probing IS NULL THEN paused_until ELSE to_timestamp("pausedUntil" / 1000) END,
+     failed_at = CASE WHEN ${KEEPS_HEALTH} THEN failed_at ELSE "failedAt" END,
+     probing = CASE WHEN ${KEEPS_HEALTH} THEN lanes.probing ELSE held.probing END,
+     paused_until = CASE WHEN ${KEEPS_HEALTH} THEN paused_until ELSE to_timestamp("pausedUntil" / 1000) END,
      calls = coalesce(held.calls, lanes.calls),
-     throttled_until = CASE WHEN held.calls IS NULL THEN throttled_until ELSE to_timestamp("throttledUntil" / 1000) END,
+     throttled_until = CASE WHEN held.calls IS NULL OR revised THEN throttled_until
+                            ELSE to_timestamp("throttledUntil" / 1000) END,
      last_success_at = CASE WHEN status = 'success' THEN now() ELSE last_success_at END,
      last_failure_at = CASE WHEN status <> 'success' AND number IS NOT NULL THEN now() ELSE last_failure_at END
    FROM held WHERE webhook_id = lane
@@ -117,10 +122,11 @@ export async function recordSteps(
   steps: Step[],
 ): Promise<(LaneVersion | undefined)[]> {
   const json = JSON.stringify(
-    steps.map(({ lease, release, verdict, attempt, health, announcePause, rate }) => ({
+    steps.map(({ lease, release, basis, verdict, attempt, health, announcePause, rate }) => ({
       lane: lease.lane,
       lease: lease.number,
       release,
+      basis,
       announcePause,
       ...verdict,
       ...attempt,

@@ -21,6 +21,7 @@ export interface Activity {
 
 const OF_TENANT = `($1::text IS NULL OR tenant = $1)`;
 const OWNED = `($1::text IS NULL OR target = $1)`;
+const UNDELETED = 'webhook_id NOT IN (SELECT id FROM webhooks WHERE deleted_at IS NOT NULL)';
 const PAUSED = `SELECT id FROM lanes JOIN webhooks ON id = webhook_id WHERE probing AND paused_until > now() AND ${OWNED}`;
 
 /** Each of these reads one tenant's figures, or without one, everybody's. */
@@ -63,8 +64,8 @@ export async function findNotableLanes(
   const rows = await db.query<{ id: LaneId }>(
     `(${PAUSED} LIMIT $2)
      UNION (SELECT id FROM webhooks WHERE disabled_reason IS NOT NULL AND deleted_at IS NULL AND ${OWNED} LIMIT $2)
-     UNION (SELECT webhook_id FROM delivery_changes WHERE ${OF_TENANT} GROUP BY 1 LIMIT $2)
-     UNION (SELECT webhook_id FROM delivery_counts WHERE ${OF_TENANT}
+     UNION (SELECT webhook_id FROM delivery_changes WHERE ${OF_TENANT} AND ${UNDELETED} GROUP BY 1 LIMIT $2)
+     UNION (SELECT webhook_id FROM delivery_counts WHERE ${OF_TENANT} AND ${UNDELETED}
             ORDER BY retrying DESC, not_run DESC, failure DESC, success DESC LIMIT $2)`,
     [tenant, limit],
   );

@@ -27,6 +27,8 @@ export interface LaneState {
   pausePolicy: PausePolicy;
   health: Health;
   calls: CallLog;
+  /** How far the database's clock may be ahead of the `now` that is reckoned from it. */
+  clockLagMs: number;
 }
 
 export function windowLeftMs(
@@ -53,7 +55,7 @@ export function judgeAttempt(lane: LaneState, due: DueDelivery, attempt: Attempt
   const blamed = outcome.status !== 'success' && !(outcome.status === 'retrying' && outcome.excused);
   const health = healthAfter(lane, due, outcome, blamed, now);
   const limit = webhook.delivery?.rateLimit;
-  const calls = limit && logCall(lane.calls, limit, now);
+  const calls = limit && logCall(lane.calls, limit, now + lane.clockLagMs);
 
   return {
     verdict: {
@@ -76,8 +78,15 @@ export function judgeAttempt(lane: LaneState, due: DueDelivery, attempt: Attempt
     },
     health: health === lane.health ? undefined : health,
     announcePause: (health.probing && !lane.health.probing && !isOperational(due.event.name)) || undefined,
-    rate: calls && { calls, throttledUntil: throttledUntil(calls, limit, now) },
+    rate: calls && rateOf({ webhook, calls }, now),
   };
+}
+
+export function rateOf(
+  { webhook, calls }: Pick<LaneState, 'webhook' | 'calls'>,
+  now: number,
+): NonNullable<Step['rate']> {
+  return { calls, throttledUntil: throttledUntil(calls, webhook.delivery?.rateLimit, now) };
 }
 
 /** For a delivery that ends without a request. */

@@ -2,13 +2,20 @@
  * Sends the deliveries of one claim, one at a time. Each is recorded before the next starts, and the record's
  * answer says whether the lane was changed meanwhile. In that case the rest are dropped, and read afresh.
  */
-import { isPaused, type JsonText, policyFor, throttledUntil, type Webhook } from '@hooklane/core';
-import { type DueDelivery, type LaneVersion, loadPayload, startTest, type TakenLane } from '@hooklane/store';
+import { isPaused, type JsonText, policyFor, type Webhook } from '@hooklane/core';
+import {
+  type DueDelivery,
+  EXPIRED_UNTRIED,
+  type LaneVersion,
+  loadPayload,
+  startTest,
+  type TakenLane,
+} from '@hooklane/store';
 import type { Context } from '../context.ts';
 import type { Sender } from '../sending/sender.ts';
 import type { ByteBudget } from './byte-budget.ts';
 import { disableAsGone } from './disable.ts';
-import { judgeAttempt, type Judgement, judgeUnsent, type LaneState, windowLeftMs } from './judge.ts';
+import { judgeAttempt, type Judgement, judgeUnsent, type LaneState, rateOf, windowLeftMs } from './judge.ts';
 import type { Hold } from './leases.ts';
 import type { Ledger } from './ledger.ts';
 import { makeAttempt } from './make-attempt.ts';
@@ -23,6 +30,8 @@ export interface PageTools extends Context {
 
 export interface Page {
   claim: TakenLane;
+  /** How long the claim took. It read the database's clock somewhere in that time. */
+  claimMs: number;
   hold: Hold;
   webhook: Webhook;
   /** Whether the claim may have left due deliveries behind. */
@@ -45,6 +54,7 @@ export async function sendPage(tools: PageTools, page: Page): Promise<{ more: bo
     pausePolicy: settings,
     health: claim.health,
     calls: claim.calls,
+    clockLagMs: page.claimMs,
   };
   const changed = (version: LaneVersion): boolean =>
     version.revision !== claim.revision || version.wakes !== claim.wakes;
@@ -53,7 +63,7 @@ export async function sendPage(tools: PageTools, page: Page): Promise<{ more: bo
   function heldUntil({ kind, urgent, dueAt }: DueDelivery): number | undefined {
     if (kind !== 'event') return undefined;
     if (!urgent && isPaused(lane.health, now())) return lane.health.pausedUntil;
-    return dueAt > claim.now ? dueAt : throttledUntil(lane.calls, webhook.delivery?.rateLimit, now());
+    return dueAt > claim.now ? dueAt : rateOf(lane, now()).throttledUntil;
   }
 
   /** Undefined if nothing was done, and nothing more should be under this claim. */
@@ -71,7 +81,9 @@ export async function sendPage(tools: PageTools, page: Page): Promise<{ more: bo
   async function settle(due: DueDelivery): Promise<Judgement | undefined> {
     // The margin is for a retry that was set for the window's end, read by a clock that is a little behind.
     const leftMs = windowLeftMs(due, lane.policy, Math.max(now(), due.dueAt + 1));
-    if (leftMs <= 0 && due.kind === 'event' && !due.forced) return judgeUnsent(due, 'expired');
+    if (leftMs <= 0 && due.kind === 'event' && !due.forced) {
+      return judgeUnsent(due, 'expired', due.attemptsMade === 0 ? EXPIRED_UNTRIED : undefined);
+    }
     if (due.event.payload !== undefined) return deliver(due, due.event.payload);
     return tools.largePayloads(due.payloadBytes, async () =>
       tools.stopping.aborted
@@ -86,26 +98,32 @@ export async function sendPage(tools: PageTools, page: Page): Promise<{ more: bo
     const judgement = until || tools.stopping.aborted ? undefined : await settle(due);
     if (!judgement) {
       wakeAt(until);
-      const version = await ledger.record(hold, { release: true });
-      return { more: !until || (version !== undefined && changed(version)), released: true };
+      // An edit clears the lane's throttle. Setting it again keeps claims and sweeps off the lane until it ends.
+      const rate = webhook.delivery?.rateLimit && rateOf(lane, now());
+      const version = await ledger.record(hold, { release: true, basis: claim.revision, rate });
+      const testWaits = claim.deliveries.slice(index).some(({ kind }) => kind !== 'event');
+      return { more: !until || testWaits || (version !== undefined && changed(version)), released: true };
     }
 
     const { verdict, health = lane.health, rate } = judgement;
     Object.assign(lane, { health, calls: rate?.calls ?? lane.calls });
     const blocked = verdict.status === 'retrying' && webhook.delivery?.ordered === true && !due.urgent;
     const last = index === claim.deliveries.length - 1;
-    const drained = blocked || (last && !page.full);
+    // A manual retry that succeeds ends the pause, whose backlog this claim has not read.
+    const unpaused = isPaused(claim.health, claim.now) && !health.probing;
+    const drained = blocked || (last && !page.full && !unpaused);
     const gone = verdict.failureReason === 'gone';
     // A lane that is about to be disabled is kept, so that no other worker sends on it first.
     const release = !gone && (drained || page.isOver());
 
-    const version = await ledger.record(hold, { release, ...judgement });
+    const version = await ledger.record(hold, { release, basis: claim.revision, ...judgement });
     if (!version) return { more: false, released: true };
-    observe(tools, webhook, due, judgement, now());
+    const revised = version.revision !== claim.revision;
+    observe(tools, webhook, due, revised ? { ...judgement, health: undefined } : judgement, now());
     if (verdict.retryInMs !== undefined) wakeAt(now() + verdict.retryInMs);
     if (gone) await disableAsGone(tools, webhook);
     if (release) return { more: !drained || changed(version), released: true };
-    if (gone || version.revision !== claim.revision || (due.urgent && verdict.status === 'retrying')) break;
+    if (gone || revised || (due.urgent && verdict.status === 'retrying')) break;
   }
   return { more: true, released: false };
 }

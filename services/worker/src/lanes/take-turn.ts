@@ -2,9 +2,9 @@
  * A turn is one worker's time on one lane: claim a page of due deliveries, send them (send-page.ts), and claim
  * again, until nothing is due or the slice of time is used up.
  */
-import { failOutstanding, type LaneId, openWebhook, type TakenLane } from '@hooklane/store';
-import { type Hold, type Leases, moment } from './leases.ts';
-import { type PageTools, sendPage } from './send-page.ts';
+import { failOutstanding, type LaneId, openWebhook } from '@hooklane/store';
+import { type Leases, moment } from './leases.ts';
+import { type Page, type PageTools, sendPage } from './send-page.ts';
 
 const SLICE_MS = 1000;
 
@@ -30,9 +30,11 @@ export async function takeTurn(tools: TurnTools, lane: LaneId): Promise<boolean>
     if (claim.state === 'idle' && claim.dueInMs !== undefined) tools.wakeIn(lane, claim.dueInMs);
     if (claim.state !== 'taken') return false;
 
+    const claimMs = performance.now() - askedAt[0];
+    const full = claim.deliveries.length === size;
     const hold = leases.hold(claim.lease, askedAt);
     try {
-      const { more, released } = await work(tools, claim, hold, claim.deliveries.length === size, isOver);
+      const { more, released } = await work(tools, { claim, claimMs, hold, full, isOver });
       if (!more || (released && isOver())) return more;
     } finally {
       hold.drop();
@@ -43,19 +45,14 @@ export async function takeTurn(tools: TurnTools, lane: LaneId): Promise<boolean>
 }
 
 /** All that a disabled webhook still sends is an execute. A deleted one sends nothing. */
-async function work(
-  tools: TurnTools,
-  claim: TakenLane,
-  hold: Hold,
-  full: boolean,
-  isOver: () => boolean,
-): ReturnType<typeof sendPage> {
+async function work(tools: TurnTools, page: Omit<Page, 'webhook'>): ReturnType<typeof sendPage> {
+  const { claim, hold } = page;
   const webhook = claim.webhook && openWebhook(tools.keyring, claim.webhook);
-  if (webhook?.enabled) return sendPage(tools, { claim, hold, webhook, full, isOver });
+  if (webhook?.enabled) return sendPage(tools, { ...page, webhook });
 
   const executes = claim.deliveries.filter(({ kind }) => kind === 'execute');
   if (webhook && executes.length > 0) {
-    return sendPage(tools, { claim: { ...claim, deliveries: executes }, hold, webhook, full: true, isOver });
+    return sendPage(tools, { ...page, claim: { ...claim, deliveries: executes }, webhook, full: true });
   }
   const more = await failOutstanding(tools.db, hold.lease.lane);
   const version = await tools.ledger.record(hold, { release: true });
