@@ -2,10 +2,11 @@
  * The one way in for events, whether they come by REST, from the queue, or from Hooklane itself: find the
  * webhooks (router.ts), decide (plan.ts), store, and wake the lanes.
  */
-import { createBatcher } from '@hooklane/core';
+import { createBatcher, ValidationError } from '@hooklane/core';
 import {
   type Database,
   type EventRecord,
+  findKnownEvents,
   insertEvents,
   isCollision,
   isOutage,
@@ -37,8 +38,14 @@ export function createPublisher(db: Database, wake: (lanes: LaneId[]) => void): 
     const events = publications.flatMap((publication) => publication.events);
     const known: EventRecord[] = [];
     let routes = await router(on, events, { fresh: false });
-    for (;;) {
+    for (let lookedUp = false; ;) {
       const planned = plan(publications, routes, known, Date.now());
+      // A repeat is a duplicate even if its type's schema has changed since, and would refuse it now.
+      if (!lookedUp && planned.results.some((result) => result instanceof ValidationError)) {
+        known.push(...(await findKnownEvents(on, events)));
+        lookedUp = true;
+        continue;
+      }
       try {
         const result = await insertEvents(on, planned.toStore, routes.rememberedVersion);
         if (!result.stale && result.known.length === 0) return planned;

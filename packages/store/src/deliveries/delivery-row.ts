@@ -19,7 +19,7 @@ export interface DeliveryRecord {
   failures: number;
   createdAt: Date;
   windowStartedAt: Date;
-  /** When the lane will get to it at the earliest, which is not before its pause ends. */
+  /** When the lane will get to it at the earliest, given its pause, rate limit and order. */
   nextAttemptAt?: Date;
   finishedAt?: Date;
   eventId: string;
@@ -28,6 +28,17 @@ export interface DeliveryRecord {
   source?: string;
   webhook: DeliveryWebhook;
 }
+
+const ORDERED_HEAD_DUE_AT = `
+  SELECT next_attempt_at FROM deliveries
+  WHERE webhook_id = chosen.webhook_id AND finished_at IS NULL
+    AND (SELECT ordered FROM webhooks WHERE id = chosen.webhook_id)
+  ORDER BY id LIMIT 1`;
+
+const NEXT_ATTEMPT_AT = `CASE
+  WHEN kind <> 'event' OR next_attempt_at IS NULL THEN next_attempt_at
+  WHEN urgent THEN greatest(next_attempt_at, throttled_until)
+  ELSE greatest(next_attempt_at, throttled_until, paused_until, (${ORDERED_HEAD_DUE_AT})) END`;
 
 /** Reads the rows that `chosen` selects from `deliveries`, newest first, with their webhooks. */
 export async function readDeliveries(
@@ -43,8 +54,7 @@ export async function readDeliveries(
       .select(
         sql.raw(`chosen.uuid, id, kind, status, failure_reason, error_message, attempts_made, failures,
           chosen.created_at, window_started_at, finished_at, key AS event_id, event_name, chosen.target, source,
-          chosen.webhook_id, CASE WHEN urgent OR next_attempt_at IS NULL THEN next_attempt_at
-            ELSE greatest(next_attempt_at, paused_until, throttled_until) END AS next_attempt_at`),
+          chosen.webhook_id, ${NEXT_ATTEMPT_AT} AS next_attempt_at`),
       )
       .orderByRaw('chosen.created_at DESC, id DESC'),
   );

@@ -1,3 +1,4 @@
+import type { NewEvent } from '@hooklane/core';
 import type { Queryable } from '../database.ts';
 import { sql } from '../statement.ts';
 import { EVENT_COLUMNS, eventOf, type EventRecord, type EventRow } from './event-row.ts';
@@ -25,6 +26,15 @@ export async function findEvent(
     [id, target],
   );
   return row && eventOf(row);
+}
+
+/** The stored events that have the id and target of one of these. */
+export async function findKnownEvents(db: Queryable, events: NewEvent[]): Promise<EventRecord[]> {
+  const rows = await db.query<EventRow>(
+    `SELECT ${EVENT_COLUMNS} FROM events WHERE (key, target) IN (SELECT * FROM unnest($1::text[], $2::text[]))`,
+    [events.map(({ id }) => id), events.map(({ target = '' }) => target)],
+  );
+  return rows.map(eventOf);
 }
 
 /** Newest first. */
