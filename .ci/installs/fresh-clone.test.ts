@@ -11,6 +11,8 @@ test('in a fresh clone npm start installs, builds and delivers, and then npx fin
   await copyCheckout(clone);
   const npm = kit.spawnHooklane(['start'], WITHOUT_NPM, { command: ['npm'], cwd: clone, detached: true });
   cleanUp.add(npm, ({ pid }) => kit.signalIfAlive(-pid, 'SIGTERM'));
+  const built = kit.waitFor(() => npm.output.includes('Built the command'), { timeoutMs: 480_000 });
+  await Promise.race([built, npm.exited]);
   const url = await npm.ready();
 
   expect((await kit.deliverEvent({ url }, receiver)).headers).toHaveProperty('webhook-signature');

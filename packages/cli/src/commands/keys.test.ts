@@ -22,4 +22,4 @@ test('a wrong key stops start-up, until keys reencrypt has moved the secrets to 
   expect(await refusal(['start'], before)).toContain('HOOKLANE_ENCRYPTION_KEY');
   const request = await deliverEvent(await serve(['start'], after), receiver, name);
   expect(request.headers).toHaveProperty('webhook-signature');
-}, 120_000);
+});

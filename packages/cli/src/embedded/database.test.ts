@@ -62,7 +62,7 @@ test('its webhooks outlast Ctrl-C, a kill -9 of the command and a kill -9 of eve
   for (const pid of processes) kit.signalIfAlive(pid, 'SIGKILL');
   await allEnded(processes);
   expect((await kit.deliverEvent(await start(cwd), receiver, name)).path).toBe(`/${name}`);
-}, 120_000);
+});
 
 test('a Postgres that dies is started again, and deliveries go on', async () => {
   const [cwd, receiver] = [newFolder(), await newReceiver()];

@@ -1,5 +1,9 @@
 import { randomBytes } from 'node:crypto';
 import * as kit from '@hooklane/testkit';
+import { jest } from '@jest/globals';
+
+// Each test starts several real processes, some of them one after another.
+jest.setTimeout(180_000);
 
 // What these helpers start is stopped when the test ends.
 const cleanUp = kit.cleanUpList();
