@@ -1,0 +1,9 @@
+import { render } from 'preact';
+import { App } from './app.tsx';
+import { startRouter } from './shell/router.ts';
+import { startTheme } from './shell/theme.ts';
+import './styles/index.css';
+
+startTheme();
+startRouter();
+render(<App />, document.body.appendChild(document.createElement('div')));

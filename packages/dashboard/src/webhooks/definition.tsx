@@ -1,0 +1,48 @@
+import type { ComponentChildren, JSX } from 'preact';
+import type { Webhook } from '../api/types.ts';
+import { DIALECTS } from '../editor/dialects.ts';
+import { describeRule, readRules } from '../editor/rules.ts';
+import { textOf, valueAt } from '../json/text.ts';
+import { Code, Copyable } from '../parts/code.tsx';
+import { Card, Facts } from '../parts/page.tsx';
+import { Time } from '../parts/time.tsx';
+import { eventNamesOf } from './sample-event.ts';
+
+const lines = (texts: string[]): ComponentChildren => texts.length > 0 && texts.map((text) => <p class="mono">{text}</p>);
+
+const party = (scope: Webhook['consumer']): string | undefined => scope && (scope.name ?? `labelled ${scope.label}`);
+
+export function Definition({ webhook, text }: { webhook: Webhook; text: string }): JSX.Element {
+  const { request, delivery = {}, dialect = 'standard' } = webhook;
+  const { timeoutSeconds, rateLimit, retrySchedule } = delivery;
+  const events = eventNamesOf(webhook);
+  const body = textOf(valueAt(text, 'request.body'));
+  const authentication = [request.username && `Basic, as ${request.username}`, request.oauth2 && 'OAuth2', request.tls?.cert && 'Client certificate'];
+  return (
+    <Card title="Definition" padded>
+      <Facts
+        facts={{
+          Id: <Copyable text={webhook.uuid} what="webhook's id" />,
+          Dialect: DIALECTS[dialect].label,
+          Target: webhook.target ?? 'Any',
+          Events: webhook.firehose ? 'All' : events.length > 0 && <span class="row tight">{events.map((name) => <code class="chip">{name}</code>)}</span>,
+          Rules: lines(readRules(valueAt(text, 'rules')).map(describeRule)),
+          Consumer: party(webhook.consumer),
+          Provider: party(webhook.provider),
+          'Git refs': webhook.gitRefPattern,
+          Query: lines(Object.entries(request.params ?? {}).map(([name, value]) => `${name}=${value}`)),
+          Headers: lines(Object.entries(request.headers ?? {}).map(([name, value]) => `${name}: ${value}`)),
+          Authentication: authentication.filter(Boolean).join('; '),
+          Body: body && <Code text={body} what="body template" />,
+          Timeout: timeoutSeconds && `${timeoutSeconds} s`,
+          Order: delivery.ordered && 'A failing delivery holds back the later ones',
+          'Rate limit': rateLimit && `${rateLimit.max} every ${rateLimit.perSeconds} s`,
+          Retries: retrySchedule && (retrySchedule.length > 0 ? `After ${retrySchedule.join(', ')} s` : 'None'),
+          'Success codes': delivery.successCodes?.join(', '),
+          Created: <Time at={webhook.createdAt} />,
+          Changed: webhook.updatedAt && <Time at={webhook.updatedAt} />,
+        }}
+      />
+    </Card>
+  );
+}
