@@ -35,18 +35,27 @@ const ACTIONS: Record<string, string> = {
 export function AuditPage(): JSX.Element {
   const { tenant } = useAccess();
   const { action, subject, target, cursor } = usePlace().query;
-  const list = useResource<AuditTrail>(withQuery('/audit', { action, subject, target, cursor }), { every: 10_000 });
+  const list = useResource<AuditTrail>(withQuery('/audit', { action, subject, target, cursor }), {
+    every: 10_000,
+  });
   return (
     <Page title="Audit trail" lead="Who changed, replayed or revealed what.">
       <div class="filters">
-        <SelectField label="Action" bare options={[['', 'All actions'], ...Object.entries(ACTIONS)]} value={action ?? ''} onChange={(action) => setQuery({ action })} />
+        <SelectField
+          label="Action"
+          bare
+          options={[['', 'All actions'], ...Object.entries(ACTIONS)]}
+          value={action ?? ''}
+          onChange={(action) => setQuery({ action })}
+        />
         <TextFilter name="subject" label="Id of the subject" />
         {tenant === undefined && <TextFilter name="target" label="Target" />}
       </div>
       <Card>
         <Loaded resource={list}>
           {({ _embedded: { entries }, _links }) => {
-            if (entries.length === 0 && (action || subject || target || cursor)) return <NoMatch things="entries" />;
+            if (entries.length === 0 && (action || subject || target || cursor))
+              return <NoMatch things="entries" />;
             if (entries.length === 0) {
               return (
                 <Empty icon="list" title="Nothing has been changed yet">
@@ -70,7 +79,15 @@ export function AuditPage(): JSX.Element {
                       ),
                     },
                     { title: 'Subject', look: 'main extra', cell: (entry) => <Subject entry={entry} /> },
-                    { title: 'By', look: 'main', cell: ({ actor, target }) => <span class="clip">{actor} {target && <span class="muted">in {target}</span>}</span> },
+                    {
+                      title: 'By',
+                      look: 'main',
+                      cell: ({ actor, target }) => (
+                        <span class="clip">
+                          {actor} {target && <span class="muted">in {target}</span>}
+                        </span>
+                      ),
+                    },
                     { title: 'When', look: 'number', cell: ({ at }) => <Time at={at} /> },
                   ]}
                 />

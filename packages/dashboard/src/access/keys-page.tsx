@@ -28,7 +28,11 @@ export function KeysPage(): JSX.Element {
     </DialogButton>
   );
   return (
-    <Page title="API keys" lead="A key with a target makes this dashboard that tenant's own portal." actions={add}>
+    <Page
+      title="API keys"
+      lead="A key with a target makes this dashboard that tenant's own portal."
+      actions={add}
+    >
       <Card>
         <Loaded resource={list}>
           {({ _embedded: { apiKeys } }) =>
@@ -51,9 +55,29 @@ export function KeysPage(): JSX.Element {
                       </>
                     ),
                   },
-                  { title: 'Scopes', look: 'main', cell: ({ scopes }) => <span class="row tight">{scopes.map((scope) => <span class="chip">{scope}</span>)}</span> },
-                  { title: 'Target', look: 'main extra', cell: ({ target }) => <span class="clip">{target ?? <span class="muted">Any</span>}</span> },
-                  { title: 'Created', look: 'number extra', cell: ({ createdAt }) => <Time at={createdAt} /> },
+                  {
+                    title: 'Scopes',
+                    look: 'main',
+                    cell: ({ scopes }) => (
+                      <span class="row tight">
+                        {scopes.map((scope) => (
+                          <span class="chip">{scope}</span>
+                        ))}
+                      </span>
+                    ),
+                  },
+                  {
+                    title: 'Target',
+                    look: 'main extra',
+                    cell: ({ target }) => (
+                      <span class="clip">{target ?? <span class="muted">Any</span>}</span>
+                    ),
+                  },
+                  {
+                    title: 'Created',
+                    look: 'number extra',
+                    cell: ({ createdAt }) => <Time at={createdAt} />,
+                  },
                   { title: 'Actions', look: 'actions', cell: (key) => <RevokeButton apiKey={key} /> },
                 ]}
               />
@@ -73,7 +97,11 @@ function RevokeButton({ apiKey: { id, name } }: { apiKey: ApiKey }): JSX.Element
   return (
     <DialogButton label="Revoke" look="quiet">
       {(close) => (
-        <Dialog title={`Revoke ${name}?`} close={close} confirm={{ label: 'Revoke', danger: true, work: revoke }}>
+        <Dialog
+          title={`Revoke ${name}?`}
+          close={close}
+          confirm={{ label: 'Revoke', danger: true, work: revoke }}
+        >
           <p>Whatever uses this key is refused from now on. This cannot be undone.</p>
         </Dialog>
       )}
@@ -101,15 +129,32 @@ function NewKeyDialog({ close }: Closable): JSX.Element {
     );
   }
   return (
-    <Dialog title="New API key" stays close={close} confirm={{ label: 'Create the key', work: create, disabled: scopes.length === 0 }}>
+    <Dialog
+      title="New API key"
+      stays
+      close={close}
+      confirm={{ label: 'Create the key', work: create, disabled: scopes.length === 0 }}
+    >
       <TextField label="Name" hint="The audit trail shows it." required value={name} onChange={setName} />
       <fieldset class="stack close">
         <legend>Scopes</legend>
         {SCOPES.map(([scope, hint]) => (
-          <Checkbox label={scope} hint={hint} checked={scopes.includes(scope)} onChange={(on) => setScopes(on ? [...scopes, scope] : scopes.filter((other) => other !== scope))} />
+          <Checkbox
+            label={scope}
+            hint={hint}
+            checked={scopes.includes(scope)}
+            onChange={(on) => setScopes(on ? [...scopes, scope] : scopes.filter((other) => other !== scope))}
+          />
         ))}
       </fieldset>
-      {tenant === undefined && <TextField label="Target" hint="Optional. The key then sees and does nothing outside this tenant." value={target} onChange={setTarget} />}
+      {tenant === undefined && (
+        <TextField
+          label="Target"
+          hint="Optional. The key then sees and does nothing outside this tenant."
+          value={target}
+          onChange={setTarget}
+        />
+      )}
     </Dialog>
   );
 }

@@ -52,7 +52,11 @@ export async function request<Data>(
 
   const { error, errors } = (data ?? {}) as { error?: string; errors?: FieldErrors };
   const message = errors ? sentencesOf(errors).join('; ') : error;
-  throw new ApiError(status, message ?? `An answer with status ${status} came, but not from Hooklane.`, errors);
+  throw new ApiError(
+    status,
+    message ?? `An answer with status ${status} came, but not from Hooklane.`,
+    errors,
+  );
 }
 
 export function sentencesOf(errors: FieldErrors): string[] {

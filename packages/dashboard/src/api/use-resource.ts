@@ -24,7 +24,10 @@ export function refresh(): void {
 }
 
 /** Reads `path`, and keeps the last answer on show until the next is there. */
-export function useResource<Data>(path: string | undefined, { every, body }: ResourceOptions = {}): Resource<Data> {
+export function useResource<Data>(
+  path: string | undefined,
+  { every, body }: ResourceOptions = {},
+): Resource<Data> {
   const question = `${path} ${body}`;
   const [state, setState] = useState<Omit<Resource<Data>, 'loading'> & { question?: string }>({});
   const change = useSignal(changes);
@@ -36,7 +39,10 @@ export function useResource<Data>(path: string | undefined, { every, body }: Res
 
     async function read(address: string): Promise<void> {
       try {
-        const answer = await request<Data>(body === undefined ? 'GET' : 'POST', address, { body, signal: stop.signal });
+        const answer = await request<Data>(body === undefined ? 'GET' : 'POST', address, {
+          body,
+          signal: stop.signal,
+        });
         if (!stop.signal.aborted) setState({ ...answer, question });
       } catch (thrown) {
         const error = asApiError(thrown);

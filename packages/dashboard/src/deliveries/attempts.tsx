@@ -23,7 +23,9 @@ const ERRORS: Record<NonNullable<Attempt['errorKind']>, string> = {
 };
 
 export function outcomeOf({ statusCode, errorKind, response }: Attempt): string {
-  return statusCode === null ? ERRORS[errorKind ?? 'network'] : `${statusCode} ${response?.reason ?? ''}`.trim();
+  return statusCode === null
+    ? ERRORS[errorKind ?? 'network']
+    : `${statusCode} ${response?.reason ?? ''}`.trim();
 }
 
 /** Newest first. The latest is open, until the reader chooses otherwise. */
@@ -36,7 +38,11 @@ export function Timeline({ attempts }: { attempts: Attempt[] }): JSX.Element {
         const open = chosen[number] ?? index === 0;
         return (
           <li key={number}>
-            <button type="button" aria-expanded={open} onClick={() => setChosen({ ...chosen, [number]: !open })}>
+            <button
+              type="button"
+              aria-expanded={open}
+              onClick={() => setChosen({ ...chosen, [number]: !open })}
+            >
               <span class={`mark ${success ? 'good' : 'bad'}`}>
                 <Icon name={success ? 'check' : 'cross'} />
               </span>
@@ -55,13 +61,21 @@ export function Timeline({ attempts }: { attempts: Attempt[] }): JSX.Element {
 }
 
 /** The answer comes first, since it is what explains a failure. */
-export function Exchange({ attempt: { request, response, responseHidden, errorMessage } }: { attempt: Attempt }): JSX.Element {
+export function Exchange({
+  attempt: { request, response, responseHidden, errorMessage },
+}: {
+  attempt: Attempt;
+}): JSX.Element {
   return (
     <div class="stack exchange">
       <div class="message">
         <h3>Response</h3>
         {response ? (
-          <Message line={`HTTP/${response.httpVersion} ${response.status} ${response.reason}`} what="response body" {...response} />
+          <Message
+            line={`HTTP/${response.httpVersion} ${response.status} ${response.reason}`}
+            what="response body"
+            {...response}
+          />
         ) : (
           <p>{responseHidden ?? errorMessage}</p>
         )}
@@ -80,7 +94,11 @@ export function RequestMessage({ request, open }: { request: SentRequest; open?:
   );
 }
 
-type MessageProps = Pick<SentRequest, 'headers' | 'body' | 'note'> & { line: string; what: string; open?: boolean };
+type MessageProps = Pick<SentRequest, 'headers' | 'body' | 'note'> & {
+  line: string;
+  what: string;
+  open?: boolean;
+};
 
 function Message({ line, headers, body, note, what, open }: MessageProps): JSX.Element {
   const entries = Object.entries(headers);

@@ -28,7 +28,9 @@ export function DeliveriesPage(): JSX.Element {
   const { status, webhook, event, target, since, until, cursor } = usePlace().query;
   const filters = { status, webhook, event, target, since, until, cursor };
   const [live, setLive] = useState(true);
-  const list = useResource<DeliveryList>(withQuery('/triggered-webhooks', filters), { every: live ? 2000 : undefined });
+  const list = useResource<DeliveryList>(withQuery('/triggered-webhooks', filters), {
+    every: live ? 2000 : undefined,
+  });
   const actions = (
     <>
       <Button class="button live" aria-pressed={live} onClick={() => setLive(!live)}>
@@ -70,10 +72,21 @@ function Filters(): JSX.Element {
   const [timed, setTimed] = useState(false);
   return (
     <div class="filters">
-      <Segments label="Status" options={STATUSES} value={status} onChange={(status) => setQuery({ status })} />
+      <Segments
+        label="Status"
+        options={STATUSES}
+        value={status}
+        onChange={(status) => setQuery({ status })}
+      />
       <TextFilter name="event" label="Event name or id" />
       {tenant === undefined && <TextFilter name="target" label="Target" />}
-      <WebhookSelect label="Webhook" bare none="All webhooks" value={webhook} onChange={(webhook) => setQuery({ webhook })} />
+      <WebhookSelect
+        label="Webhook"
+        bare
+        none="All webhooks"
+        value={webhook}
+        onChange={(webhook) => setQuery({ webhook })}
+      />
       {timed || since || until ? (
         <div class="row range">
           <TimeField label="From" value={since} onChange={(since) => setQuery({ since })} />

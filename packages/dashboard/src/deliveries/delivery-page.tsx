@@ -47,7 +47,11 @@ export function DeliveryPage({ uuid }: { uuid: string }): JSX.Element {
             <Verdict delivery={delivery} />
             <div class="split">
               <Card title="Attempts">
-                {attempts.length > 0 ? <Timeline attempts={attempts} /> : <Empty icon="clock" title="No request has been made" />}
+                {attempts.length > 0 ? (
+                  <Timeline attempts={attempts} />
+                ) : (
+                  <Empty icon="clock" title="No request has been made" />
+                )}
               </Card>
               <div class="stack">
                 <Details delivery={delivery} />
@@ -79,28 +83,41 @@ function Verdict({ delivery }: { delivery: DeliveryDetail }): JSX.Element {
   const cause = errorMessage && `${sentence(errorMessage)} `;
   if (status === 'failure') {
     return (
-      <Notice tone="bad" title={attemptsMade > 0 ? `It failed after ${plural(attemptsMade, 'attempt')}` : 'It was never sent'}>
+      <Notice
+        tone="bad"
+        title={attemptsMade > 0 ? `It failed after ${plural(attemptsMade, 'attempt')}` : 'It was never sent'}
+      >
         {cause}
-        {test && failureReason === 'exhausted' ? 'A test is tried once.' : failureReason && FAILURES[failureReason]}
+        {test && failureReason === 'exhausted'
+          ? 'A test is tried once.'
+          : failureReason && FAILURES[failureReason]}
       </Notice>
     );
   }
   return (
-    <Notice tone={attemptsMade > 0 ? 'warn' : 'plain'} title={attemptsMade > 0 ? 'It is waiting to be tried again' : 'It is waiting for its turn'}>
+    <Notice
+      tone={attemptsMade > 0 ? 'warn' : 'plain'}
+      title={attemptsMade > 0 ? 'It is waiting to be tried again' : 'It is waiting for its turn'}
+    >
       {cause}
       <NextAttempt delivery={delivery} />
     </Notice>
   );
 }
 
-function NextAttempt({ delivery: { webhookUuid, nextAttemptAt, attemptsRemaining } }: { delivery: DeliveryDetail }): JSX.Element {
+function NextAttempt({
+  delivery: { webhookUuid, nextAttemptAt, attemptsRemaining },
+}: {
+  delivery: DeliveryDetail;
+}): JSX.Element {
   const { data } = useResource<WebhookStatus>(`/webhooks/${webhookUuid}/status`, { every: 5000 });
   const paused = (data?.pausedUntil ?? '') > (nextAttemptAt ?? '');
   const at = paused ? data?.pausedUntil : nextAttemptAt;
   return (
     <>
       {paused && 'The webhook is paused. '}
-      The next attempt is due {at && <Relative at={at} awaited />}, with {plural(attemptsRemaining, 'attempt')} left.
+      The next attempt is due {at && <Relative at={at} awaited />}, with{' '}
+      {plural(attemptsRemaining, 'attempt')} left.
     </>
   );
 }

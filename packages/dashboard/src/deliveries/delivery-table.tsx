@@ -53,7 +53,11 @@ export function DeliveryTable({ deliveries, without }: DeliveryTableProps): JSX.
   );
 }
 
-function Problem({ delivery: { status, errorMessage, failureReason, nextAttemptAt } }: { delivery: Delivery }): JSX.Element | null {
+function Problem({
+  delivery: { status, errorMessage, failureReason, nextAttemptAt },
+}: {
+  delivery: Delivery;
+}): JSX.Element | null {
   if (status === 'success' || status === 'not_run') return null;
   const ending = failureReason ? FAILURES[failureReason] : undefined;
   return (
@@ -62,7 +66,13 @@ function Problem({ delivery: { status, errorMessage, failureReason, nextAttemptA
         {errorMessage?.replace(/^The receiver answered with status/, 'Answered')}
       </span>
       <small class="clip" title={ending}>
-        {nextAttemptAt ? <>Next attempt <Relative at={nextAttemptAt} awaited /></> : ending}
+        {nextAttemptAt ? (
+          <>
+            Next attempt <Relative at={nextAttemptAt} awaited />
+          </>
+        ) : (
+          ending
+        )}
       </small>
     </>
   );

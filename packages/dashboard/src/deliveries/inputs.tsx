@@ -6,8 +6,12 @@ import { type FieldProps, SelectField, TextField } from '../parts/fields.tsx';
 export function WebhookSelect({ none, ...field }: FieldProps & { none: string }): JSX.Element {
   const { data } = useResource<WebhookList>('/webhooks');
   const links = (data?._links['pb:webhooks'] ?? []) as Link[];
-  const options = links.map(({ href, name = '' }) => [href.split('/').at(-1) ?? '', name.slice(0, 80)] as const);
-  return <SelectField {...field} options={[['', none], ...options.sort(([, a], [, b]) => a.localeCompare(b))]} />;
+  const options = links.map(
+    ({ href, name = '' }) => [href.split('/').at(-1) ?? '', name.slice(0, 80)] as const,
+  );
+  return (
+    <SelectField {...field} options={[['', none], ...options.sort(([, a], [, b]) => a.localeCompare(b))]} />
+  );
 }
 
 /** Its value is in UTC, so that a link means the same to everyone. It is shown in the reader's time zone. */

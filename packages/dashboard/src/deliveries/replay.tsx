@@ -38,7 +38,9 @@ function ReplayDialog({ close, ...given }: Selection & Closable): JSX.Element {
   const [until, setUntil] = useState(given.until ?? '');
   const path = `/webhooks/${encodeURIComponent(webhook)}/replay`;
   const body = { status: status.split(','), since: since || undefined, until: until || undefined };
-  const counted = useResource<{ count: number }>(webhook ? path : undefined, { body: JSON.stringify({ ...body, dryRun: true }) });
+  const counted = useResource<{ count: number }>(webhook ? path : undefined, {
+    body: JSON.stringify({ ...body, dryRun: true }),
+  });
   const count = counted.loading ? undefined : counted.data?.count;
 
   async function replay(): Promise<void> {
@@ -52,7 +54,11 @@ function ReplayDialog({ close, ...given }: Selection & Closable): JSX.Element {
   }
 
   return (
-    <Dialog title="Replay deliveries" close={close} confirm={{ label: count ? `Replay ${deliveries(count)}` : 'Replay', disabled: !count, work: replay }}>
+    <Dialog
+      title="Replay deliveries"
+      close={close}
+      confirm={{ label: count ? `Replay ${deliveries(count)}` : 'Replay', disabled: !count, work: replay }}
+    >
       <p class="muted">Each keeps its id, so that the receiver can tell a repeat. Tests are left out.</p>
       <WebhookSelect label="Webhook" none="Choose…" value={webhook} onChange={setWebhook} />
       <SelectField label="Status" options={STATUSES} value={status} onChange={setStatus} />

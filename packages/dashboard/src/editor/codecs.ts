@@ -12,7 +12,8 @@ export interface Codec {
 const itemsOf = (typed: string): string[] => typed.split(/[\s,]+/).filter(Boolean);
 
 /** What is not a number is sent as a string, for the API to refuse by name. */
-const numberOf = (typed: string): string => (/^-?(0|[1-9]\d*)(\.\d+)?(e[+-]?\d+)?$/i.test(typed) ? typed : JSON.stringify(typed));
+const numberOf = (typed: string): string =>
+  /^-?(0|[1-9]\d*)(\.\d+)?(e[+-]?\d+)?$/i.test(typed) ? typed : JSON.stringify(typed);
 
 const listOf = (items: string[]): string | undefined => (items.length > 0 ? arrayOf(items) : undefined);
 
@@ -22,7 +23,10 @@ export const TEXT: Codec = { read: textOf, write: (typed) => (typed ? JSON.strin
 export const DESCRIPTION: Codec = { ...TEXT, write: (typed) => JSON.stringify(typed) };
 export const CLEARABLE: Codec = { ...TEXT, write: (typed) => TEXT.write(typed) ?? 'null' };
 
-export const NUMBER: Codec = { read: textOf, write: (typed) => (typed.trim() ? numberOf(typed.trim()) : undefined) };
+export const NUMBER: Codec = {
+  read: textOf,
+  write: (typed) => (typed.trim() ? numberOf(typed.trim()) : undefined),
+};
 
 /** An empty list is a choice of its own, as in "no retries". */
 export const NUMBERS: Codec = {

@@ -31,7 +31,12 @@ export function NewWebhookPage(): JSX.Element {
 export function EditWebhookPage({ uuid }: { uuid: string }): JSX.Element {
   return (
     <LoadedPage title="Edit webhook" resource={useResource<Webhook>(`/webhooks/${uuid}`)}>
-      {(saved, text) => <Editor saved={saved} initial={objectOf([...membersOf(text)].filter(([name]) => !READ_ONLY.includes(name)))} />}
+      {(saved, text) => (
+        <Editor
+          saved={saved}
+          initial={objectOf([...membersOf(text)].filter(([name]) => !READ_ONLY.includes(name)))}
+        />
+      )}
     </LoadedPage>
   );
 }
@@ -47,8 +52,14 @@ function Editor({ saved, initial }: { saved?: Webhook; initial: string }): JSX.E
   const [ownEvent, setOwnEvent] = useState<string>();
 
   const event = ownEvent ?? sampleEvent(text, catalogue);
-  const members = { webhook: text, event: jsonFault(event) ? undefined : event, uuid: saved && `"${saved.uuid}"` };
-  const preview = useResource<Preview>(text === BLANK ? undefined : '/webhooks/preview', { body: objectOf(Object.entries(members)) });
+  const members = {
+    webhook: text,
+    event: jsonFault(event) ? undefined : event,
+    uuid: saved && `"${saved.uuid}"`,
+  };
+  const preview = useResource<Preview>(text === BLANK ? undefined : '/webhooks/preview', {
+    body: objectOf(Object.entries(members)),
+  });
   const stuck = Object.keys(unwritten).length > 0;
   const back = saved ? `/webhooks/${saved.uuid}` : '/webhooks';
 
@@ -71,13 +82,18 @@ function Editor({ saved, initial }: { saved?: Webhook; initial: string }): JSX.E
     leave: (path) => setLeft((paths) => [...new Set([...paths, path])]),
     set(path, json, fault) {
       setUnwritten(({ [path]: _earlier, ...others }) => (fault ? { ...others, [path]: [fault] } : others));
-      if (!fault) setText((current) => (path === 'definition' ? (json ?? '{}') : withValue(current, path, json)));
+      if (!fault)
+        setText((current) => (path === 'definition' ? (json ?? '{}') : withValue(current, path, json)));
     },
   };
   const switchView = (next: string): void => (stuck ? setTried(text) : setView(next));
 
   return (
-    <Page title={saved ? 'Edit webhook' : 'New webhook'} parent={[saved?.description ?? 'Webhooks', back]} actions={<Segments label="View" options={VIEWS} value={view} onChange={switchView} />}>
+    <Page
+      title={saved ? 'Edit webhook' : 'New webhook'}
+      parent={[saved?.description ?? 'Webhooks', back]}
+      actions={<Segments label="View" options={VIEWS} value={view} onChange={switchView} />}
+    >
       <div class="split editor">
         <form
           ref={form}
@@ -87,7 +103,13 @@ function Editor({ saved, initial }: { saved?: Webhook; initial: string }): JSX.E
             save.run();
           }}
         >
-          <DraftContext.Provider value={draft}>{view === 'form' ? <Form catalogue={catalogue} /> : <Source draft={draft} fault={unwritten.definition} />}</DraftContext.Provider>
+          <DraftContext.Provider value={draft}>
+            {view === 'form' ? (
+              <Form catalogue={catalogue} />
+            ) : (
+              <Source draft={draft} fault={unwritten.definition} />
+            )}
+          </DraftContext.Provider>
           {save.error && (refusal || stuck) && (
             <Notice tone="bad" title="The webhook was not saved" urgent>
               {Object.keys(faults).length > 0 ? <FaultList faults={faults} /> : save.error.message}
@@ -113,11 +135,23 @@ function Source({ draft, fault }: { draft: Draft; fault?: string[] }): JSX.Eleme
   const [typed, setTyped] = useState(() => indented(draft.text));
   function change(value: string): void {
     setTyped(value);
-    draft.set('definition', value, jsonFault(value) ?? (value.trim().startsWith('{') ? undefined : 'must be an object'));
+    draft.set(
+      'definition',
+      value,
+      jsonFault(value) ?? (value.trim().startsWith('{') ? undefined : 'must be an object'),
+    );
   }
   return (
     <Card padded>
-      <TextField label="Definition" hint="A credential that reads ********** keeps its stored value." mono rows={28} value={typed} onChange={change} errors={fault?.map((message) => `It ${message}`)} />
+      <TextField
+        label="Definition"
+        hint="A credential that reads ********** keeps its stored value."
+        mono
+        rows={28}
+        value={typed}
+        onChange={change}
+        errors={fault?.map((message) => `It ${message}`)}
+      />
     </Card>
   );
 }

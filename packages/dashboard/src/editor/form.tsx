@@ -23,7 +23,8 @@ const BODY_FORMATS = [
 export function Form({ catalogue }: { catalogue: Catalogue }): JSX.Element {
   const { tenant } = useAccess();
   const { text } = useDraft();
-  const dialect = DIALECTS[textOf(valueAt(text, 'dialect')) as Dialect] as (typeof DIALECTS)[Dialect] | undefined;
+  const dialect = DIALECTS[textOf(valueAt(text, 'dialect')) as Dialect] as
+    (typeof DIALECTS)[Dialect] | undefined;
   return (
     <>
       <Card title="Where it sends" padded>
@@ -31,17 +32,44 @@ export function Form({ catalogue }: { catalogue: Catalogue }): JSX.Element {
           <SelectMember path="request.method" label="Method" options={METHODS} />
           <TextMember path="request.url" label="URL" placeholder="https://example.org/hook" mono />
         </div>
-        <TextMember path="description" label="Description" placeholder="Billing service" codec={DESCRIPTION} />
+        <TextMember
+          path="description"
+          label="Description"
+          placeholder="Billing service"
+          codec={DESCRIPTION}
+        />
         <SelectMember path="dialect" label="Dialect" options={DIALECT_OPTIONS} hint={dialect?.sends} />
       </Card>
       <Card title="What it gets" padded>
-        <TextMember path="events" label="Events" placeholder="invoice.paid, order.*" hint="Separate names with commas. A name may end in *." mono codec={EVENTS} suggestions={[...catalogue.keys()]} />
-        <FlagMember path="firehose" label="Send every event" hint="Whatever its name, and without asking the rules." />
-        {tenant === undefined && <TextMember path="target" label="Target" hint="Optional. Only this tenant's or object's events are sent." />}
+        <TextMember
+          path="events"
+          label="Events"
+          placeholder="invoice.paid, order.*"
+          hint="Separate names with commas. A name may end in *."
+          mono
+          codec={EVENTS}
+          suggestions={[...catalogue.keys()]}
+        />
+        <FlagMember
+          path="firehose"
+          label="Send every event"
+          hint="Whatever its name, and without asking the rules."
+        />
+        {tenant === undefined && (
+          <TextMember
+            path="target"
+            label="Target"
+            hint="Optional. Only this tenant's or object's events are sent."
+          />
+        )}
         <RulesEditor />
       </Card>
       <Card>
-        <Section title="Request" summary="Headers, query and body template" paths={['request.headers', 'request.params', 'request.body']}>
+        <Section
+          title="Request"
+          summary="Headers, query and body template"
+          paths={['request.headers', 'request.params', 'request.body']}
+        >
           <Pairs path="request.headers" noun="Header" />
           <Pairs path="request.params" noun="Query parameter" repeats />
           <Body />
@@ -58,14 +86,18 @@ export function Form({ catalogue }: { catalogue: Catalogue }): JSX.Element {
 /** A template is any JSON, or a string that holds another format. */
 function Body(): JSX.Element {
   const { text } = useDraft();
-  const [format, setFormat] = useState(() => (valueAt(text, 'request.body')?.startsWith('"') ? 'text' : 'json'));
+  const [format, setFormat] = useState(() =>
+    valueAt(text, 'request.body')?.startsWith('"') ? 'text' : 'json',
+  );
   const codec = format === 'json' ? JSON_BODY : TEXT;
   return (
     <>
       <TextMember
         path="request.body"
         label="Body template"
-        placeholder={format === 'json' ? '{ "total": "${event.payload.amount}" }' : 'Paid: ${event.payload.amount}'}
+        placeholder={
+          format === 'json' ? '{ "total": "${event.payload.amount}" }' : 'Paid: ${event.payload.amount}'
+        }
         hint="Empty sends the dialect's own body. Variables: ${event.id}, ${event.name}, ${event.target}, ${event.timestamp}, ${event.payload.a.b} and ${pactbroker.NAME}."
         mono
         rows={7}

@@ -1,7 +1,14 @@
 import type { ComponentChildren, JSX } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { textOf, valueAt } from '../json/text.ts';
-import { Checkbox, Errors, type Options, SelectField, TextField, type TextFieldProps } from '../parts/fields.tsx';
+import {
+  Checkbox,
+  Errors,
+  type Options,
+  SelectField,
+  TextField,
+  type TextFieldProps,
+} from '../parts/fields.tsx';
 import { type Codec, TEXT } from './codecs.ts';
 import { errorsAt, isWithin, useDraft } from './draft.ts';
 
@@ -12,7 +19,11 @@ interface MemberProps {
   hint?: string;
 }
 
-export function TextMember({ path, codec = TEXT, ...field }: MemberProps & Partial<TextFieldProps> & { codec?: Codec }): JSX.Element {
+export function TextMember({
+  path,
+  codec = TEXT,
+  ...field
+}: MemberProps & Partial<TextFieldProps> & { codec?: Codec }): JSX.Element {
   const { text, set, errors, leave } = useDraft();
   const [typed, setTyped] = useState(() => codec.read(valueAt(text, path)));
   const changed = useRef(false);
@@ -28,20 +39,37 @@ export function TextMember({ path, codec = TEXT, ...field }: MemberProps & Parti
     written.current = codec;
   }, [codec]);
   return (
-    <TextField {...field} value={typed} onChange={change} onBlur={() => changed.current && leave(path)} errors={errorsAt(errors, path, field.label)} />
+    <TextField
+      {...field}
+      value={typed}
+      onChange={change}
+      onBlur={() => changed.current && leave(path)}
+      errors={errorsAt(errors, path, field.label)}
+    />
   );
 }
 
 export function SelectMember({ path, ...field }: MemberProps & { options: Options }): JSX.Element {
   const { text, set, errors } = useDraft();
   return (
-    <SelectField {...field} value={textOf(valueAt(text, path))} onChange={(value) => set(path, TEXT.write(value))} errors={errorsAt(errors, path, field.label)} />
+    <SelectField
+      {...field}
+      value={textOf(valueAt(text, path))}
+      onChange={(value) => set(path, TEXT.write(value))}
+      errors={errorsAt(errors, path, field.label)}
+    />
   );
 }
 
 export function FlagMember({ path, ...field }: MemberProps): JSX.Element {
   const { text, set } = useDraft();
-  return <Checkbox {...field} checked={valueAt(text, path) === 'true'} onChange={(on) => set(path, on ? 'true' : undefined)} />;
+  return (
+    <Checkbox
+      {...field}
+      checked={valueAt(text, path) === 'true'}
+      onChange={(on) => set(path, on ? 'true' : undefined)}
+    />
+  );
 }
 
 /** The faults of a member as a whole, whose parts have fields of their own. */
@@ -63,7 +91,9 @@ interface SectionProps {
 export function Section({ title, summary, paths, alsoFaultsOf, children }: SectionProps): JSX.Element {
   const { text, errors } = useDraft();
   const [open, setOpen] = useState(() => paths.some((path) => valueAt(text, path) !== undefined));
-  const faulty = Object.keys(errors).some((field) => field === alsoFaultsOf || paths.some((path) => isWithin(field, path)));
+  const faulty = Object.keys(errors).some(
+    (field) => field === alsoFaultsOf || paths.some((path) => isWithin(field, path)),
+  );
   useLayoutEffect(() => {
     if (faulty) setOpen(true);
   }, [faulty]);

@@ -6,12 +6,19 @@ import { FlagMember, GroupErrors, Section, SelectMember, TextMember } from './me
 const CREDENTIAL = { type: 'password', autocomplete: 'new-password' } as const;
 const PEM = { mono: true, rows: 3, placeholder: '-----BEGIN …' };
 
-const choices = (unset: string, ...values: string[]) => [['', unset] as const, ...values.map((value) => [value, value] as const)];
+const choices = (unset: string, ...values: string[]) => [
+  ['', unset] as const,
+  ...values.map((value) => [value, value] as const),
+];
 
 export function Authentication(): JSX.Element {
   return (
     <>
-      <Section title="Basic authentication" summary="A user name and password" paths={['request.username', 'request.password']}>
+      <Section
+        title="Basic authentication"
+        summary="A user name and password"
+        paths={['request.username', 'request.password']}
+      >
         <div class="pair">
           <TextMember path="request.username" label="User name" />
           <TextMember path="request.password" label="Password" codec={CLEARABLE} {...CREDENTIAL} />
@@ -24,7 +31,11 @@ export function Authentication(): JSX.Element {
           <TextMember path="request.oauth2.clientSecret" label="Client secret" {...CREDENTIAL} />
           <TextMember path="request.oauth2.scope" label="Scope" />
           <TextMember path="request.oauth2.audience" label="Audience" />
-          <SelectMember path="request.oauth2.authMethod" label="Send the credentials in" options={choices('Default (basic)', 'basic', 'body')} />
+          <SelectMember
+            path="request.oauth2.authMethod"
+            label="Send the credentials in"
+            options={choices('Default (basic)', 'basic', 'body')}
+          />
         </div>
         <GroupErrors path="request.oauth2" label="OAuth2" />
       </Section>
@@ -41,7 +52,12 @@ export function Authentication(): JSX.Element {
 
 export function Signing({ generated }: { generated: boolean }): JSX.Element {
   return (
-    <Section title="Signing" summary="Your own secret, or a plain HMAC" paths={['signature']} alsoFaultsOf="secret">
+    <Section
+      title="Signing"
+      summary="Your own secret, or a plain HMAC"
+      paths={['signature']}
+      alsoFaultsOf="secret"
+    >
       <TextMember
         path="secret"
         label="Secret"
@@ -51,8 +67,16 @@ export function Signing({ generated }: { generated: boolean }): JSX.Element {
       />
       <small>Setting any of these replaces the dialect's scheme with a plain HMAC of the body.</small>
       <div class="pair">
-        <SelectMember path="signature.algorithm" label="Algorithm" options={choices('Default', 'sha256', 'sha512', 'sha1', 'md5')} />
-        <SelectMember path="signature.encoding" label="Encoding" options={choices('Default', 'hex', 'base64')} />
+        <SelectMember
+          path="signature.algorithm"
+          label="Algorithm"
+          options={choices('Default', 'sha256', 'sha512', 'sha1', 'md5')}
+        />
+        <SelectMember
+          path="signature.encoding"
+          label="Encoding"
+          options={choices('Default', 'hex', 'base64')}
+        />
         <TextMember path="signature.header" label="Signature header" placeholder="X-Signature" mono />
         <TextMember path="signature.prefix" label="Prefix" placeholder="sha256=" mono />
       </div>
@@ -65,21 +89,40 @@ export function DeliveryOptions(): JSX.Element {
   return (
     <Section title="Delivery" summary="Timeout, retries, rate and order" paths={['delivery']}>
       <small>What is left empty comes from the server's settings.</small>
-      <TextMember path="delivery.retrySchedule" label="Retry schedule" placeholder="10, 60, 600" hint="Seconds before each retry, or “none”." codec={NUMBERS} />
+      <TextMember
+        path="delivery.retrySchedule"
+        label="Retry schedule"
+        placeholder="10, 60, 600"
+        hint="Seconds before each retry, or “none”."
+        codec={NUMBERS}
+      />
       <div class="pair">
         <TextMember path="delivery.timeoutSeconds" label="Timeout in seconds" codec={NUMBER} />
-        <TextMember path="delivery.successCodes" label="Success codes" placeholder="200, 202" codec={NUMBERS} />
+        <TextMember
+          path="delivery.successCodes"
+          label="Success codes"
+          placeholder="200, 202"
+          codec={NUMBERS}
+        />
         <TextMember path="delivery.rateLimit.max" label="Rate limit in requests" codec={NUMBER} />
         <TextMember path="delivery.rateLimit.perSeconds" label="Rate period in seconds" codec={NUMBER} />
       </div>
-      <FlagMember path="delivery.ordered" label="Keep the order" hint="A failing delivery holds back the later ones." />
+      <FlagMember
+        path="delivery.ordered"
+        label="Keep the order"
+        hint="A failing delivery holds back the later ones."
+      />
     </Section>
   );
 }
 
 export function Scope(): JSX.Element {
   return (
-    <Section title="Pact and Git" summary="One consumer, provider or branch" paths={['consumer', 'provider', 'gitRefPattern']}>
+    <Section
+      title="Pact and Git"
+      summary="One consumer, provider or branch"
+      paths={['consumer', 'provider', 'gitRefPattern']}
+    >
       <div class="pair">
         <TextMember path="consumer.name" label="Consumer name" />
         <TextMember path="consumer.label" label="Consumer label" />

@@ -33,7 +33,9 @@ export function Pairs({ path, noun, repeats }: PairsProps): JSX.Element {
       if (name || value) values.set(name, [...(values.get(name) ?? []), JSON.stringify(value)]);
     }
     const twice = repeats ? undefined : [...values].find(([, list]) => list.length > 1);
-    const members = [...values].map(([name, list]) => [name, list.length > 1 ? arrayOf(list) : list[0]] as const);
+    const members = [...values].map(
+      ([name, list]) => [name, list.length > 1 ? arrayOf(list) : list[0]] as const,
+    );
     set(path, members.length > 0 ? objectOf(members) : undefined, twice && `cannot name ${twice[0]} twice`);
   }
 
@@ -42,9 +44,27 @@ export function Pairs({ path, noun, repeats }: PairsProps): JSX.Element {
       <legend>{noun}s</legend>
       {pairs.map(([name, value], index) => (
         <div class="entry">
-          <TextField label={`${noun} ${index + 1} name`} bare mono placeholder="Name" value={name} onChange={(typed) => change(pairs.with(index, [typed, value]))} />
-          <TextField label={`${noun} ${index + 1} value`} bare mono placeholder="Value" value={value} onChange={(typed) => change(pairs.with(index, [name, typed]))} />
-          <IconButton icon="cross" label={`Remove ${noun.toLowerCase()} ${index + 1}`} onClick={() => change(pairs.toSpliced(index, 1))} />
+          <TextField
+            label={`${noun} ${index + 1} name`}
+            bare
+            mono
+            placeholder="Name"
+            value={name}
+            onChange={(typed) => change(pairs.with(index, [typed, value]))}
+          />
+          <TextField
+            label={`${noun} ${index + 1} value`}
+            bare
+            mono
+            placeholder="Value"
+            value={value}
+            onChange={(typed) => change(pairs.with(index, [name, typed]))}
+          />
+          <IconButton
+            icon="cross"
+            label={`Remove ${noun.toLowerCase()} ${index + 1}`}
+            onClick={() => change(pairs.toSpliced(index, 1))}
+          />
         </div>
       ))}
       <Errors errors={errorsAt(errors, path, `${noun}s`)} />

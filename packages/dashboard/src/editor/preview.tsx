@@ -30,13 +30,26 @@ export function PreviewCard({ preview, unwritten, event, onEventChange }: Previe
   const fault = jsonFault(event);
   return (
     <Card title="Preview" actions={<small>Nothing is sent</small>} padded>
-      <TextField label="Sample event" mono rows={8} value={event} onChange={onEventChange} errors={fault ? [`It ${fault}`] : []} />
+      <TextField
+        label="Sample event"
+        mono
+        rows={8}
+        value={event}
+        onChange={onEventChange}
+        errors={fault ? [`It ${fault}`] : []}
+      />
       {!fault && <Outcome preview={preview} faults={{ ...preview.error?.fields, ...unwritten }} />}
     </Card>
   );
 }
 
-function Outcome({ preview: { data, error }, faults }: { preview: Resource<Preview>; faults: FieldErrors }): JSX.Element {
+function Outcome({
+  preview: { data, error },
+  faults,
+}: {
+  preview: Resource<Preview>;
+  faults: FieldErrors;
+}): JSX.Element {
   if (Object.keys(faults).length > 0) {
     return (
       <Notice tone="plain" title="Not ready yet">
@@ -48,10 +61,17 @@ function Outcome({ preview: { data, error }, faults }: { preview: Resource<Previ
   if (!data) return <Notice tone="plain" title="Give a URL and an event to see the request" />;
   return (
     <>
-      <Notice tone={data.fires ? 'good' : 'warn'} title={data.fires ? 'This event would be sent' : 'This event would not be sent'}>
+      <Notice
+        tone={data.fires ? 'good' : 'warn'}
+        title={data.fires ? 'This event would be sent' : 'This event would not be sent'}
+      >
         {data.reason}
       </Notice>
-      {data.error && <Notice tone="bad" title="No request can be made">{data.error}</Notice>}
+      {data.error && (
+        <Notice tone="bad" title="No request can be made">
+          {data.error}
+        </Notice>
+      )}
       {data.request && <RequestMessage request={data.request} open />}
     </>
   );

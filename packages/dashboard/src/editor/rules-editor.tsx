@@ -36,11 +36,20 @@ export function RulesEditor(): JSX.Element {
       <legend>Rules</legend>
       <small>Optional. With rules, an event is sent only if one of them matches.</small>
       {rules.map((rule, index) => (
-        <RuleEditor part={rule} path={`rules.${index}`} name={`rule ${index + 1}`} change={(next) => change(rules.with(index, next))} remove={() => change(rules.toSpliced(index, 1))} />
+        <RuleEditor
+          part={rule}
+          path={`rules.${index}`}
+          name={`rule ${index + 1}`}
+          change={(next) => change(rules.with(index, next))}
+          remove={() => change(rules.toSpliced(index, 1))}
+        />
       ))}
       <GroupErrors path="rules" label="Rules" />
       <div>
-        <Button icon="plus" onClick={() => change([...rules, { id: '', match: 'all', conditions: [NEW_CONDITION] }])}>
+        <Button
+          icon="plus"
+          onClick={() => change([...rules, { id: '', match: 'all', conditions: [NEW_CONDITION] }])}
+        >
           Add a rule
         </Button>
       </div>
@@ -51,12 +60,26 @@ export function RulesEditor(): JSX.Element {
 function RuleEditor({ part: rule, path, name, change, remove }: PartProps<Rule>): JSX.Element {
   const { errors } = useDraft();
   const { conditions } = rule;
-  const setConditions = (next: Condition[]): void => (next.length > 0 ? change({ ...rule, conditions: next }) : remove());
+  const setConditions = (next: Condition[]): void =>
+    next.length > 0 ? change({ ...rule, conditions: next }) : remove();
   return (
     <div class="rule stack close">
       <div class="entry">
-        <SelectField label={`How ${name} matches`} bare options={MATCHES} value={rule.match} onChange={(match) => change({ ...rule, match })} />
-        <TextField label={`Id of ${name}`} bare placeholder="Id (optional)" value={rule.id} onChange={(id) => change({ ...rule, id })} errors={errorsAt(errors, `${path}.id`, 'Id')} />
+        <SelectField
+          label={`How ${name} matches`}
+          bare
+          options={MATCHES}
+          value={rule.match}
+          onChange={(match) => change({ ...rule, match })}
+        />
+        <TextField
+          label={`Id of ${name}`}
+          bare
+          placeholder="Id (optional)"
+          value={rule.id}
+          onChange={(id) => change({ ...rule, id })}
+          errors={errorsAt(errors, `${path}.id`, 'Id')}
+        />
         <IconButton icon="cross" label={`Remove ${name}`} onClick={remove} />
       </div>
       {conditions.map((condition, index) => (

@@ -8,7 +8,14 @@ const typed = (operator: string, value: string) =>
   writeRules([{ id: 'r', match: 'any', conditions: [{ field: 'payload.a', operator, value }] }]);
 
 test('a rule that is read into the form and written back is the same text', () => {
-  const awkward = fc.constantFrom('12345678901234567890.10', '"120"', '"true"', '" a"', '""', '{"2":1,"1":2}');
+  const awkward = fc.constantFrom(
+    '12345678901234567890.10',
+    '"120"',
+    '"true"',
+    '" a"',
+    '""',
+    '{"2":1,"1":2}',
+  );
   const value = fc.oneof(awkward, fc.json({ stringUnit: 'binary' }));
   const text = fc.oneof(fc.string(), fc.json()).map((string) => JSON.stringify(string));
   const condition = fc.oneof(

@@ -13,22 +13,34 @@ import { href, usePlace } from '../shell/router.ts';
 
 const PARENT: [string, string] = ['Events', '/events'];
 
-const party = (given: Event['consumer']): string => [given?.name, given?.version, given?.branch].filter(Boolean).join(' · ');
+const party = (given: Event['consumer']): string =>
+  [given?.name, given?.version, given?.branch].filter(Boolean).join(' · ');
 
 export function EventPage(): JSX.Element {
   const { id, target } = usePlace().query;
-  const resource = useResource<Event>(withQuery(`/events/${encodeURIComponent((id || ' ').toWellFormed())}`, { target }), { every: 5000 });
+  const resource = useResource<Event>(
+    withQuery(`/events/${encodeURIComponent((id || ' ').toWellFormed())}`, { target }),
+    { every: 5000 },
+  );
   const payload = useMemo(() => valueAt(resource.text, 'payload') ?? '', [resource.text]);
   return (
     <LoadedPage title="Event" parent={PARENT} resource={resource}>
       {({ _embedded: { triggeredWebhooks: deliveries }, ...event }) => (
         <Page title={event.name} parent={PARENT} badge={event.test && <span class="chip">test</span>}>
-          <Card title="Deliveries" actions={deliveries.length < event.deliveries && <a href={href('/deliveries', { event: id, target })}>All deliveries</a>}>
+          <Card
+            title="Deliveries"
+            actions={
+              deliveries.length < event.deliveries && (
+                <a href={href('/deliveries', { event: id, target })}>All deliveries</a>
+              )
+            }
+          >
             {deliveries.length > 0 ? (
               <DeliveryTable deliveries={deliveries} without="event" />
             ) : (
               <Empty icon="hook" title="No webhook wanted this event">
-                None that was enabled matched it when it was published. A webhook's preview, in its editor, says why an event does not match.
+                None that was enabled matched it when it was published. A webhook's preview, in its editor,
+                says why an event does not match.
               </Empty>
             )}
           </Card>

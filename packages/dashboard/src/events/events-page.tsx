@@ -48,10 +48,27 @@ export function EventsPage(): JSX.Element {
                         </a>
                       ),
                     },
-                    { title: 'Id', look: 'main', cell: ({ id }) => <span class="clip mono muted">{id}</span> },
-                    tenant === undefined && { title: 'Target', look: 'main extra', cell: ({ target }) => <span class="clip">{target}</span> },
-                    { title: 'Deliveries', look: 'number', cell: ({ deliveries }) => (deliveries > 0 ? count(deliveries) : <span class="muted">None</span>) },
-                    { title: 'Published', look: 'number extra', cell: ({ createdAt }) => <Time at={createdAt} /> },
+                    {
+                      title: 'Id',
+                      look: 'main',
+                      cell: ({ id }) => <span class="clip mono muted">{id}</span>,
+                    },
+                    tenant === undefined && {
+                      title: 'Target',
+                      look: 'main extra',
+                      cell: ({ target }) => <span class="clip">{target}</span>,
+                    },
+                    {
+                      title: 'Deliveries',
+                      look: 'number',
+                      cell: ({ deliveries }) =>
+                        deliveries > 0 ? count(deliveries) : <span class="muted">None</span>,
+                    },
+                    {
+                      title: 'Published',
+                      look: 'number extra',
+                      cell: ({ createdAt }) => <Time at={createdAt} />,
+                    },
                   ]}
                 />
                 <Pager links={_links} />

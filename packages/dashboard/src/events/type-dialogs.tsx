@@ -23,23 +23,46 @@ export function TypeDialog({ saved, taken = [], close }: TypeDialogProps): JSX.E
   const [schema, setSchema] = useState(() => indented(valueAt(saved, 'schema')));
 
   async function save(): Promise<void> {
-    if (taken.includes(name.trim())) throw new ApiError(409, 'An event type has this name already: edit that one.');
+    if (taken.includes(name.trim()))
+      throw new ApiError(409, 'An event type has this name already: edit that one.');
     const documents = Object.entries({ example, schema }).filter(([, text]) => text.trim());
     for (const [member, text] of documents) {
       const fault = jsonFault(text);
       if (fault) throw new ApiError(400, `The ${member} ${fault}`);
     }
-    const body = objectOf([['description', description ? JSON.stringify(description) : undefined], ...documents]);
+    const body = objectOf([
+      ['description', description ? JSON.stringify(description) : undefined],
+      ...documents,
+    ]);
     await request('PUT', pathOf(name.trim()), { body });
     toast('Saved the event type');
   }
   return (
-    <Dialog title={saved ? `Edit ${name}` : 'New event type'} wide close={close} confirm={{ label: 'Save', work: save, disabled: !name.trim() }}>
+    <Dialog
+      title={saved ? `Edit ${name}` : 'New event type'}
+      wide
+      close={close}
+      confirm={{ label: 'Save', work: save, disabled: !name.trim() }}
+    >
       {!saved && <TextField label="Name" placeholder="invoice.paid" mono value={name} onChange={setName} />}
       <TextField label="Description" rows={2} value={description} onChange={setDescription} />
       <div class="pair">
-        <TextField label="Example payload" hint="Used in previews and tests." mono rows={10} value={example} onChange={setExample} />
-        <TextField label="JSON Schema" hint="A payload that does not fit is refused." mono rows={10} value={schema} onChange={setSchema} />
+        <TextField
+          label="Example payload"
+          hint="Used in previews and tests."
+          mono
+          rows={10}
+          value={example}
+          onChange={setExample}
+        />
+        <TextField
+          label="JSON Schema"
+          hint="A payload that does not fit is refused."
+          mono
+          rows={10}
+          value={schema}
+          onChange={setSchema}
+        />
       </div>
     </Dialog>
   );

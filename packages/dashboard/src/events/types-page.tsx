@@ -23,11 +23,17 @@ export function TypesPage(): JSX.Element {
   const list = useResource<EventTypeList>('/event-types');
   const add = useMayChange() && (
     <DialogButton label="New event type" icon="plus" look="primary">
-      {(close) => <TypeDialog close={close} taken={list.data?._embedded.eventTypes.map(({ name }) => name)} />}
+      {(close) => (
+        <TypeDialog close={close} taken={list.data?._embedded.eventTypes.map(({ name }) => name)} />
+      )}
     </DialogButton>
   );
   return (
-    <Page title="Event types" lead="What can be subscribed to. A type with a schema has its payloads checked as they are published." actions={add}>
+    <Page
+      title="Event types"
+      lead="What can be subscribed to. A type with a schema has its payloads checked as they are published."
+      actions={add}
+    >
       <div class="filters">
         <TextFilter name="search" label="Search event types" />
       </div>
@@ -38,16 +44,23 @@ export function TypesPage(): JSX.Element {
             .map((type, index) => ({ type, text: texts[index] ?? '' }))
             .filter(({ type }) => `${type.name} ${type.description ?? ''}`.toLowerCase().includes(sought));
           const group = (builtIn: boolean): JSX.Element[] =>
-            found.filter(({ type }) => type.builtIn === builtIn).map((entry) => <TypeRow key={entry.type.name} {...entry} />);
+            found
+              .filter(({ type }) => type.builtIn === builtIn)
+              .map((entry) => <TypeRow key={entry.type.name} {...entry} />);
           const [own, builtIn] = [group(false), group(true)];
           return (
             <>
-              {sought && found.length === 0 && <Card><NoMatch things="event types" /></Card>}
+              {sought && found.length === 0 && (
+                <Card>
+                  <NoMatch things="event types" />
+                </Card>
+              )}
               {own.length > 0 && <Card title="Your types">{own}</Card>}
               {own.length === 0 && !sought && (
                 <Card>
                   <Empty icon="tag" title="No types of your own yet">
-                    They are optional: any event can be published. Describing one gives previews and tests a real example.
+                    They are optional: any event can be published. Describing one gives previews and tests a
+                    real example.
                   </Empty>
                 </Card>
               )}
@@ -60,7 +73,13 @@ export function TypesPage(): JSX.Element {
   );
 }
 
-function TypeRow({ type: { name, description, schema }, text }: { type: EventType; text: string }): JSX.Element {
+function TypeRow({
+  type: { name, description, schema },
+  text,
+}: {
+  type: EventType;
+  text: string;
+}): JSX.Element {
   const mayChange = useMayChange();
   const summary = (
     <>
@@ -88,8 +107,14 @@ function TypeRow({ type: { name, description, schema }, text }: { type: EventTyp
             <a class="button" href={href('/events', { name })}>
               Show its events
             </a>
-            {mayChange && <DialogButton label="Edit">{(close) => <TypeDialog close={close} saved={text} />}</DialogButton>}
-            {mayChange && <DialogButton label="Delete">{(close) => <DeleteTypeDialog close={close} name={name} />}</DialogButton>}
+            {mayChange && (
+              <DialogButton label="Edit">{(close) => <TypeDialog close={close} saved={text} />}</DialogButton>
+            )}
+            {mayChange && (
+              <DialogButton label="Delete">
+                {(close) => <DeleteTypeDialog close={close} name={name} />}
+              </DialogButton>
+            )}
           </div>
         </>
       )}

@@ -33,7 +33,15 @@ export function Attention({ webhooks }: { webhooks: WebhookHealth[] }): JSX.Elem
             ),
           },
           { title: 'Health', cell: (webhook) => <HealthBadge webhook={webhook} /> },
-          { title: 'Why', look: 'main extra', cell: (webhook) => <span class="clip muted"><HealthReason webhook={webhook} /></span> },
+          {
+            title: 'Why',
+            look: 'main extra',
+            cell: (webhook) => (
+              <span class="clip muted">
+                <HealthReason webhook={webhook} />
+              </span>
+            ),
+          },
           { title: 'Waiting', look: 'number extra', cell: ({ pending }) => count(pending) },
           { title: 'Failed', look: 'number extra', cell: ({ counts }) => count(counts.failure) },
         ]}

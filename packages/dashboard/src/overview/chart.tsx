@@ -21,7 +21,9 @@ interface ChartProps {
 }
 
 const HEIGHT = 176;
-const WHOLE_STEPS = Array.from({ length: 10 }, (_, power) => [1, 2, 5].map((digit) => digit * 10 ** power)).flat();
+const WHOLE_STEPS = Array.from({ length: 10 }, (_, power) =>
+  [1, 2, 5].map((digit) => digit * 10 ** power),
+).flat();
 
 function valueOf(step: StatsStep, { member }: Series): number | null {
   const value = step[member];
@@ -40,7 +42,9 @@ export function Chart({ title, stats, series, format }: ChartProps): JSX.Element
   useLayoutEffect(() => {
     if (!card.current || !holder.current) return undefined;
     const made = new uPlot(optionsFor(card.current, series, format, setPointed), undefined, holder.current);
-    const resizing = new ResizeObserver(([entry]) => made.setSize({ width: entry?.contentRect.width ?? 0, height: HEIGHT }));
+    const resizing = new ResizeObserver(([entry]) =>
+      made.setSize({ width: entry?.contentRect.width ?? 0, height: HEIGHT }),
+    );
     resizing.observe(holder.current);
     plot.current = made;
     return () => {
@@ -92,7 +96,12 @@ export function Chart({ title, stats, series, format }: ChartProps): JSX.Element
   );
 }
 
-function optionsFor(card: HTMLElement, series: Series[], format: ChartProps['format'], point: (index?: number) => void): uPlot.Options {
+function optionsFor(
+  card: HTMLElement,
+  series: Series[],
+  format: ChartProps['format'],
+  point: (index?: number) => void,
+): uPlot.Options {
   // A canvas knows no style sheet, so it takes its colours from the legend.
   const swatches = [...card.querySelectorAll('.legend i')].map((swatch) => getComputedStyle(swatch).color);
   const { color, fontFamily } = getComputedStyle(card.querySelector('.legend') as Element);
@@ -106,7 +115,12 @@ function optionsFor(card: HTMLElement, series: Series[], format: ChartProps['for
     cursor: { y: false, drag: { x: false, y: false }, points: { show: false } },
     hooks: { setCursor: [({ cursor }) => point(cursor.idx ?? undefined)] },
     scales: {
-      x: { range: ({ data: [[first = 0, second = 0]] }, min, max) => [min - (second - first) / 2, max + (second - first) / 2] },
+      x: {
+        range: ({ data: [[first = 0, second = 0]] }, min, max) => [
+          min - (second - first) / 2,
+          max + (second - first) / 2,
+        ],
+      },
       y: { range: (_plot, _min, max) => [0, Math.max(4, (max ?? 0) * 1.1)] },
     },
     axes: [
@@ -115,7 +129,8 @@ function optionsFor(card: HTMLElement, series: Series[], format: ChartProps['for
         size: 28,
         space: 72,
         grid: { show: false },
-        values: (_plot, times) => times.map((time) => (MINUTE.format(time) === '00:00' ? DAY : MINUTE).format(time)),
+        values: (_plot, times) =>
+          times.map((time) => (MINUTE.format(time) === '00:00' ? DAY : MINUTE).format(time)),
       },
       {
         ...axis,
@@ -129,8 +144,18 @@ function optionsFor(card: HTMLElement, series: Series[], format: ChartProps['for
       {},
       ...series.map(({ bars }, index): uPlot.Series => {
         const colour = swatches[index];
-        if (bars) return { fill: colour, width: 0, points: { show: false }, paths: uPlot.paths.bars?.({ size: [0.7, 24], radius: 0.15 }) };
-        return { stroke: colour, width: 1.5, points: { show: false, filter: lonePoints, size: 4, fill: colour } };
+        if (bars)
+          return {
+            fill: colour,
+            width: 0,
+            points: { show: false },
+            paths: uPlot.paths.bars?.({ size: [0.7, 24], radius: 0.15 }),
+          };
+        return {
+          stroke: colour,
+          width: 1.5,
+          points: { show: false, filter: lonePoints, size: 4, fill: colour },
+        };
       }),
     ],
   };

@@ -22,7 +22,11 @@ export function FirstSteps({ webhook }: { webhook?: Webhook }): JSX.Element {
       </Card>
     );
   }
-  const event = { name: sampleName(webhook && eventNamesOf(webhook)[0]), target: webhook?.target, payload: { amount: 120 } };
+  const event = {
+    name: sampleName(webhook && eventNamesOf(webhook)[0]),
+    target: webhook?.target,
+    payload: { amount: 120 },
+  };
   const command = [
     `curl ${API_ROOT}/events`,
     ...(apiKey.get() ? ['-H "Authorization: Bearer $HOOKLANE_API_KEY"'] : []),

@@ -35,7 +35,12 @@ export function OverviewPage(): JSX.Element {
   const period = PERIODS.find((name) => name === chosen) ?? '24h';
   const stats = useResource<Stats>(withQuery('/stats', { period }), { every: 5000 });
   const periods = (
-    <Segments label="Period" options={PERIODS.map((name) => [name, name])} value={period} onChange={(period) => setQuery({ period })} />
+    <Segments
+      label="Period"
+      options={PERIODS.map((name) => [name, name])}
+      value={period}
+      onChange={(period) => setQuery({ period })}
+    />
   );
   return (
     <Page title="Overview" lead={tenant && `Webhooks and deliveries of ${tenant}.`} actions={periods}>
@@ -58,10 +63,13 @@ function Unused(): JSX.Element | null {
 }
 
 function Figures({ stats: { series, backlog, liveWorkers, period } }: { stats: Stats }): JSX.Element {
-  const sum = (value: (step: StatsStep) => number): number => series.reduce((total, step) => total + value(step), 0);
+  const sum = (value: (step: StatsStep) => number): number =>
+    series.reduce((total, step) => total + value(step), 0);
   const [attempts, failed] = [sum((step) => step.attempts), sum((step) => step.failedAttempts)];
   // A failure that is sent again is taken back in the step of its retry, so a step can be negative.
-  const [delivered, lost] = [sum((step) => step.success), sum((step) => step.failure)].map((total) => Math.max(0, total)) as [number, number];
+  const [delivered, lost] = [sum((step) => step.success), sum((step) => step.failure)].map((total) =>
+    Math.max(0, total),
+  ) as [number, number];
   const spentMs = sum((step) => step.attempts * (step.meanDurationMs ?? 0));
   return (
     <div class="card figures">
@@ -81,11 +89,28 @@ function Figures({ stats: { series, backlog, liveWorkers, period } }: { stats: S
       <Figure
         label="Backlog"
         value={count(backlog.pending)}
-        note={backlog.oldestPendingAt ? <>oldest from <Relative at={backlog.oldestPendingAt} /></> : 'nothing is waiting'}
+        note={
+          backlog.oldestPendingAt ? (
+            <>
+              oldest from <Relative at={backlog.oldestPendingAt} />
+            </>
+          ) : (
+            'nothing is waiting'
+          )
+        }
         link={href('/deliveries', { status: 'not_run,retrying' })}
       />
-      <Figure label="Latency" value={attempts > 0 ? duration(spentMs / attempts) : '–'} note="mean of all attempts" />
-      <Figure label="Live workers" value={liveWorkers} alarming={liveWorkers === 0} note={liveWorkers > 0 ? 'ready to send' : 'nothing is being sent'} />
+      <Figure
+        label="Latency"
+        value={attempts > 0 ? duration(spentMs / attempts) : '–'}
+        note="mean of all attempts"
+      />
+      <Figure
+        label="Live workers"
+        value={liveWorkers}
+        alarming={liveWorkers === 0}
+        note={liveWorkers > 0 ? 'ready to send' : 'nothing is being sent'}
+      />
     </div>
   );
 }

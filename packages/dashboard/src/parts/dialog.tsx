@@ -45,7 +45,12 @@ export function Dialog({ title, confirm, stays, wide, close, children }: DialogP
         <div class="row end">
           <Button onClick={() => dialog.current?.close()}>{confirm && !stays ? 'Cancel' : 'Close'}</Button>
           {confirm && (
-            <Button type="submit" look={confirm.danger ? 'danger' : 'primary'} busy={busy} disabled={confirm.disabled}>
+            <Button
+              type="submit"
+              look={confirm.danger ? 'danger' : 'primary'}
+              busy={busy}
+              disabled={confirm.disabled}
+            >
               {confirm.label}
             </Button>
           )}

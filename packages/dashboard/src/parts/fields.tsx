@@ -57,16 +57,39 @@ function useField({ label, bare, hint, errors = [], value, onChange }: FieldProp
           {label}
         </label>
         {control}
-        {noted && <div id={`${id}-note`}>{errors.length > 0 ? <Errors errors={errors} /> : <small>{hint}</small>}</div>}
+        {noted && (
+          <div id={`${id}-note`}>
+            {errors.length > 0 ? <Errors errors={errors} /> : <small>{hint}</small>}
+          </div>
+        )}
       </div>
     ),
   };
 }
 
 export function TextField(props: TextFieldProps): JSX.Element {
-  const { type, rows, mono, suggestions, placeholder, autocomplete = 'off', required, autofocus, onBlur } = props;
+  const {
+    type,
+    rows,
+    mono,
+    suggestions,
+    placeholder,
+    autocomplete = 'off',
+    required,
+    autofocus,
+    onBlur,
+  } = props;
   const { control, frame } = useField(props);
-  const shared = { ...control, placeholder, autocomplete, required, autofocus, onBlur, spellcheck: false, class: mono ? 'mono' : undefined };
+  const shared = {
+    ...control,
+    placeholder,
+    autocomplete,
+    required,
+    autofocus,
+    onBlur,
+    spellcheck: false,
+    class: mono ? 'mono' : undefined,
+  };
   if (rows) return frame(<textarea rows={rows} {...shared} />);
   if (!suggestions) return frame(<input type={type as 'password'} {...shared} />);
   return frame(
@@ -116,7 +139,12 @@ export function Checkbox({ label, hint, checked, onChange }: CheckboxProps): JSX
 }
 
 /** A choice of a few, all in sight. */
-export function Segments({ label, options, value, onChange }: FieldProps & { options: Options }): JSX.Element {
+export function Segments({
+  label,
+  options,
+  value,
+  onChange,
+}: FieldProps & { options: Options }): JSX.Element {
   return (
     <div class="segments" role="group" aria-label={label}>
       {options.map(([offered, text]) => (

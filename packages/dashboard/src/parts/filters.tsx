@@ -22,7 +22,13 @@ export function TextFilter({ name, label }: { name: string; label: string }): JS
   return (
     <div class="search">
       <Icon name="search" />
-      <input type="search" aria-label={label} placeholder={label} value={typed} onInput={(event) => type(event.currentTarget.value)} />
+      <input
+        type="search"
+        aria-label={label}
+        placeholder={label}
+        value={typed}
+        onInput={(event) => type(event.currentTarget.value)}
+      />
     </div>
   );
 }

@@ -9,7 +9,15 @@ export type Tone = 'good' | 'warn' | 'bad' | 'plain';
 
 const ICONS: Record<Tone, IconName> = { good: 'check', warn: 'clock', bad: 'alert', plain: 'info' };
 
-export function Badge({ tone, icon, children }: { tone: Tone; icon?: IconName; children: ComponentChildren }): JSX.Element {
+export function Badge({
+  tone,
+  icon,
+  children,
+}: {
+  tone: Tone;
+  icon?: IconName;
+  children: ComponentChildren;
+}): JSX.Element {
   return (
     <span class={`badge ${tone}`}>
       {icon && <Icon name={icon} />}
@@ -25,7 +33,13 @@ interface MessageProps {
 }
 
 /** An `urgent` one is read out as it appears. */
-export function Notice({ tone, title, action, urgent, children }: MessageProps & { tone: Tone; urgent?: boolean }): JSX.Element {
+export function Notice({
+  tone,
+  title,
+  action,
+  urgent,
+  children,
+}: MessageProps & { tone: Tone; urgent?: boolean }): JSX.Element {
   return (
     <div class={`notice ${tone}`} role={urgent ? 'alert' : undefined}>
       <Icon name={ICONS[tone]} />
@@ -70,7 +84,10 @@ interface LoadedProps<Data> {
 }
 
 /** Shows what was read, or else that it is on its way, or why it is not. */
-export function Loaded<Data>({ resource: { data, text = '', error }, children }: LoadedProps<Data>): JSX.Element {
+export function Loaded<Data>({
+  resource: { data, text = '', error },
+  children,
+}: LoadedProps<Data>): JSX.Element {
   if (data === undefined && error) return <Failure error={error} />;
   if (data === undefined) {
     return (
@@ -94,7 +111,11 @@ export function Loaded<Data>({ resource: { data, text = '', error }, children }:
 }
 
 /** The same for a page that is about one thing, and takes its title from it. */
-export function LoadedPage<Data>({ title, parent, ...rest }: LoadedProps<Data> & { title: string; parent?: [string, string] }): JSX.Element {
+export function LoadedPage<Data>({
+  title,
+  parent,
+  ...rest
+}: LoadedProps<Data> & { title: string; parent?: [string, string] }): JSX.Element {
   if (rest.resource.data !== undefined) return <Loaded {...rest} />;
   return (
     <Page title={title} parent={parent}>

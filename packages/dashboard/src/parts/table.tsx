@@ -60,7 +60,10 @@ export function Pager({ links }: { links: Links }): JSX.Element | null {
         </a>
       )}
       {next && (
-        <a class="button" href={href(path, { ...query, cursor: new URL(next.href).searchParams.get('cursor') })}>
+        <a
+          class="button"
+          href={href(path, { ...query, cursor: new URL(next.href).searchParams.get('cursor') })}
+        >
           Next page
         </a>
       )}

@@ -20,7 +20,12 @@ export function Members({ schema, api }: SchemaProps): JSX.Element | null {
   );
 }
 
-function Member({ name, required, schema, api }: SchemaProps & { name: string; required: boolean }): JSX.Element {
+function Member({
+  name,
+  required,
+  schema,
+  api,
+}: SchemaProps & { name: string; required: boolean }): JSX.Element {
   const [open, setOpen] = useState(false);
   const { description, items, minimum, maximum, ...rest } = resolved(schema, api);
   const values = rest.enum ?? items?.enum;

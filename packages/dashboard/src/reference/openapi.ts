@@ -50,7 +50,11 @@ export type Route = Operation & { method: string; path: string };
 
 export function routesOf({ paths }: OpenApi): Route[] {
   return Object.entries(paths).flatMap(([path, methods]) =>
-    Object.entries(methods).map(([method, operation]) => ({ ...operation, path, method: method.toUpperCase() })),
+    Object.entries(methods).map(([method, operation]) => ({
+      ...operation,
+      path,
+      method: method.toUpperCase(),
+    })),
   );
 }
 
@@ -82,7 +86,8 @@ export function skeletonOf(given: Schema, api: OpenApi): unknown {
   const { type, properties, required = [], items, ...schema } = resolved(given, api);
   const known = schema.examples?.[0] ?? schema.default ?? schema.enum?.[0];
   if (known !== undefined) return known;
-  if (properties) return Object.fromEntries(required.map((name) => [name, skeletonOf(properties[name] ?? {}, api)]));
+  if (properties)
+    return Object.fromEntries(required.map((name) => [name, skeletonOf(properties[name] ?? {}, api)]));
   if (items) return [skeletonOf(items, api)];
   return type === 'boolean' ? true : type === 'integer' || type === 'number' ? 1 : '...';
 }

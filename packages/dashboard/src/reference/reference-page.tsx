@@ -25,15 +25,34 @@ export function ReferencePage(): JSX.Element {
     </a>
   );
   return (
-    <Page title="API reference" badge={version && <span class="chip">{version}</span>} lead="Made from the schemas that this server validates with." actions={source}>
+    <Page
+      title="API reference"
+      badge={version && <span class="chip">{version}</span>}
+      lead="Made from the schemas that this server validates with."
+      actions={source}
+    >
       <Card padded>
         <Facts
           facts={{
             Address: <code>{API_ROOT}</code>,
             Key: <code>Authorization: Bearer KEY</code>,
-            'Bad input': <>Status 400 with every fault, as in <code>{'{"errors": {"request.url": ["is missing"]}}'}</code></>,
-            'Other errors': <><code>{'{"error": "..."}'}</code>, or RFC 9457 if you accept <code>application/problem+json</code></>,
-            Lists: <>Follow <code>_links.next</code> while it is there</>,
+            'Bad input': (
+              <>
+                Status 400 with every fault, as in{' '}
+                <code>{'{"errors": {"request.url": ["is missing"]}}'}</code>
+              </>
+            ),
+            'Other errors': (
+              <>
+                <code>{'{"error": "..."}'}</code>, or RFC 9457 if you accept{' '}
+                <code>application/problem+json</code>
+              </>
+            ),
+            Lists: (
+              <>
+                Follow <code>_links.next</code> while it is there
+              </>
+            ),
           }}
         />
       </Card>
@@ -48,8 +67,15 @@ export function ReferencePage(): JSX.Element {
 function Routes({ api, sought }: { api: OpenApi; sought: string }): JSX.Element {
   const linked = location.hash.slice(1);
   useEffect(() => void document.getElementById(linked)?.scrollIntoView(), []);
-  const routes = routesOf(api).filter(({ method, path, summary, tags }) => `${method} ${path} ${summary} ${tags}`.toLowerCase().includes(sought));
-  if (routes.length === 0) return <Card><NoMatch things="routes" /></Card>;
+  const routes = routesOf(api).filter(({ method, path, summary, tags }) =>
+    `${method} ${path} ${summary} ${tags}`.toLowerCase().includes(sought),
+  );
+  if (routes.length === 0)
+    return (
+      <Card>
+        <NoMatch things="routes" />
+      </Card>
+    );
   const row = (route: Route): JSX.Element => {
     const { operationId: id, method, path, summary } = route;
     const line = (
@@ -69,7 +95,13 @@ function Routes({ api, sought }: { api: OpenApi; sought: string }): JSX.Element 
     <>
       {api.tags.map(({ name }) => {
         const rows = routes.filter(({ tags }) => tags.includes(name)).map(row);
-        return rows.length > 0 && <Card key={name} title={name}>{rows}</Card>;
+        return (
+          rows.length > 0 && (
+            <Card key={name} title={name}>
+              {rows}
+            </Card>
+          )
+        );
       })}
     </>
   );
@@ -94,7 +126,10 @@ function RouteDetail({ route, api }: { route: Route; api: OpenApi }): JSX.Elemen
     <>
       <p>
         {route.summary}. {route.description} {SCOPES[scope] ?? `Needs the scope “${scope}”.`}{' '}
-        {scope !== 'public' && (route['x-tenants'] ? 'A key with a target stays within it.' : 'A key with a target is refused.')}{' '}
+        {scope !== 'public' &&
+          (route['x-tenants']
+            ? 'A key with a target stays within it.'
+            : 'A key with a target is refused.')}{' '}
         <a href={`#${route.operationId}`}>Link to this route</a>
       </p>
       <div class="halves">
@@ -104,7 +139,8 @@ function RouteDetail({ route, api }: { route: Route; api: OpenApi }): JSX.Elemen
             <Code text={commandFor(route, api)} what="command" />
           </div>
           {places}
-          {requestBody && part(requestBody.required ? 'Body' : 'Body (optional)', schemaOf(requestBody.content))}
+          {requestBody &&
+            part(requestBody.required ? 'Body' : 'Body (optional)', schemaOf(requestBody.content))}
         </div>
         <div class="stack">
           {Object.entries(responses)

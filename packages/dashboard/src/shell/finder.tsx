@@ -8,7 +8,8 @@ const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
 
 /** A receiver knows a delivery's id, and a publisher knows an event's. Either leads to the deliveries. */
 async function placeOf(sought: string): Promise<string> {
-  const isDelivery = UUID.test(sought) && (await request('GET', `/triggered-webhooks/${sought}`).catch(() => false));
+  const isDelivery =
+    UUID.test(sought) && (await request('GET', `/triggered-webhooks/${sought}`).catch(() => false));
   return isDelivery ? href(`/deliveries/${sought}`) : href('/deliveries', { event: sought });
 }
 

@@ -56,7 +56,12 @@ export function Shell({ children }: { children: ComponentChildren }): JSX.Elemen
             Hooklane
           </a>
           {tenant && <span class="chip clip">{tenant}</span>}
-          <IconButton icon="menu" label="Menu" aria-expanded={menuOpen} onClick={() => setMenuOpen(!menuOpen)} />
+          <IconButton
+            icon="menu"
+            label="Menu"
+            aria-expanded={menuOpen}
+            onClick={() => setMenuOpen(!menuOpen)}
+          />
         </div>
         {may('read') && <Finder />}
         <nav aria-label="Sections">
@@ -100,7 +105,11 @@ function Account(): JSX.Element {
           Sign in
         </a>
       )}
-      <IconButton icon={dark ? 'sun' : 'moon'} label={`Use the ${dark ? 'light' : 'dark'} theme`} onClick={switchTheme} />
+      <IconButton
+        icon={dark ? 'sun' : 'moon'}
+        label={`Use the ${dark ? 'light' : 'dark'} theme`}
+        onClick={switchTheme}
+      />
       {signedIn && <IconButton icon="leave" label="Sign out" onClick={signOut} />}
     </div>
   );

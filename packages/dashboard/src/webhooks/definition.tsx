@@ -8,16 +8,22 @@ import { Card, Facts } from '../parts/page.tsx';
 import { Time } from '../parts/time.tsx';
 import { eventNamesOf } from './sample-event.ts';
 
-const lines = (texts: string[]): ComponentChildren => texts.length > 0 && texts.map((text) => <p class="mono">{text}</p>);
+const lines = (texts: string[]): ComponentChildren =>
+  texts.length > 0 && texts.map((text) => <p class="mono">{text}</p>);
 
-const party = (scope: Webhook['consumer']): string | undefined => scope && (scope.name ?? `labelled ${scope.label}`);
+const party = (scope: Webhook['consumer']): string | undefined =>
+  scope && (scope.name ?? `labelled ${scope.label}`);
 
 export function Definition({ webhook, text }: { webhook: Webhook; text: string }): JSX.Element {
   const { request, delivery = {}, dialect = 'standard' } = webhook;
   const { timeoutSeconds, rateLimit, retrySchedule } = delivery;
   const events = eventNamesOf(webhook);
   const body = textOf(valueAt(text, 'request.body'));
-  const authentication = [request.username && `Basic, as ${request.username}`, request.oauth2 && 'OAuth2', request.tls?.cert && 'Client certificate'];
+  const authentication = [
+    request.username && `Basic, as ${request.username}`,
+    request.oauth2 && 'OAuth2',
+    request.tls?.cert && 'Client certificate',
+  ];
   return (
     <Card title="Definition" padded>
       <Facts
@@ -25,7 +31,15 @@ export function Definition({ webhook, text }: { webhook: Webhook; text: string }
           Id: <Copyable text={webhook.uuid} what="webhook's id" />,
           Dialect: DIALECTS[dialect].label,
           Target: webhook.target ?? 'Any',
-          Events: webhook.firehose ? 'All' : events.length > 0 && <span class="row tight">{events.map((name) => <code class="chip">{name}</code>)}</span>,
+          Events: webhook.firehose
+            ? 'All'
+            : events.length > 0 && (
+                <span class="row tight">
+                  {events.map((name) => (
+                    <code class="chip">{name}</code>
+                  ))}
+                </span>
+              ),
           Rules: lines(readRules(valueAt(text, 'rules')).map(describeRule)),
           Consumer: party(webhook.consumer),
           Provider: party(webhook.provider),
@@ -37,7 +51,8 @@ export function Definition({ webhook, text }: { webhook: Webhook; text: string }
           Timeout: timeoutSeconds && `${timeoutSeconds} s`,
           Order: delivery.ordered && 'A failing delivery holds back the later ones',
           'Rate limit': rateLimit && `${rateLimit.max} every ${rateLimit.perSeconds} s`,
-          Retries: retrySchedule && (retrySchedule.length > 0 ? `After ${retrySchedule.join(', ')} s` : 'None'),
+          Retries:
+            retrySchedule && (retrySchedule.length > 0 ? `After ${retrySchedule.join(', ')} s` : 'None'),
           'Success codes': delivery.successCodes?.join(', '),
           Created: <Time at={webhook.createdAt} />,
           Changed: webhook.updatedAt && <Time at={webhook.updatedAt} />,

@@ -19,7 +19,13 @@ const LOOKS = {
   unused: ['No traffic', 'plain', undefined],
 } satisfies Record<string, [string, Tone, IconName?]>;
 
-export function healthOf({ enabled, paused, lastFailureAt, lastSuccessAt, oldestPendingAt }: Condition): keyof typeof LOOKS {
+export function healthOf({
+  enabled,
+  paused,
+  lastFailureAt,
+  lastSuccessAt,
+  oldestPendingAt,
+}: Condition): keyof typeof LOOKS {
   if (enabled === false) return 'disabled';
   if (paused) return 'paused';
   if ((lastFailureAt ?? '') > (lastSuccessAt ?? '')) return 'failing';
@@ -41,11 +47,24 @@ export function HealthReason({ webhook }: { webhook: Condition }): JSX.Element {
   const health = healthOf(webhook);
   if (health === 'disabled') return <>{disabledReason ?? 'Switched off by hand'}</>;
   if (health === 'paused' && pausedUntil) {
-    return <>Too many failures, resumes <Relative at={pausedUntil} awaited /></>;
+    return (
+      <>
+        Too many failures, resumes <Relative at={pausedUntil} awaited />
+      </>
+    );
   }
   if (health === 'behind' && oldestPendingAt) {
-    return <>{plural(pending, 'delivery', 'deliveries')} waiting, the oldest from <Relative at={oldestPendingAt} /></>;
+    return (
+      <>
+        {plural(pending, 'delivery', 'deliveries')} waiting, the oldest from <Relative at={oldestPendingAt} />
+      </>
+    );
   }
-  if (lastSuccessAt) return <>Last success <Relative at={lastSuccessAt} /></>;
+  if (lastSuccessAt)
+    return (
+      <>
+        Last success <Relative at={lastSuccessAt} />
+      </>
+    );
   return <>{health === 'failing' ? 'No attempt has succeeded' : 'No event sent yet'}</>;
 }

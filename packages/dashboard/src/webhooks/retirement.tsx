@@ -20,7 +20,13 @@ export function EnableButton({ uuid }: { uuid: string }): JSX.Element {
   return <ActionButton work={() => setEnabled(uuid, true)}>Enable</ActionButton>;
 }
 
-export function Retirement({ webhook: { uuid, enabled }, pending }: { webhook: Webhook; pending: number }): JSX.Element {
+export function Retirement({
+  webhook: { uuid, enabled },
+  pending,
+}: {
+  webhook: Webhook;
+  pending: number;
+}): JSX.Element {
   const backlog = pending > 0 && `${plural(pending, 'waiting delivery', 'waiting deliveries')} will fail. `;
   async function remove(): Promise<void> {
     await request('DELETE', `/webhooks/${uuid}`);
@@ -34,7 +40,11 @@ export function Retirement({ webhook: { uuid, enabled }, pending }: { webhook: W
         {enabled && (
           <DialogButton label="Disable">
             {(close) => (
-              <Dialog title="Disable this webhook?" close={close} confirm={{ label: 'Disable', danger: true, work: () => setEnabled(uuid, false) }}>
+              <Dialog
+                title="Disable this webhook?"
+                close={close}
+                confirm={{ label: 'Disable', danger: true, work: () => setEnabled(uuid, false) }}
+              >
                 <p>{backlog}Events that are published while it is disabled are never sent to it.</p>
               </Dialog>
             )}
@@ -42,7 +52,11 @@ export function Retirement({ webhook: { uuid, enabled }, pending }: { webhook: W
         )}
         <DialogButton label="Delete">
           {(close) => (
-            <Dialog title="Delete this webhook?" close={close} confirm={{ label: 'Delete', danger: true, work: remove }}>
+            <Dialog
+              title="Delete this webhook?"
+              close={close}
+              confirm={{ label: 'Delete', danger: true, work: remove }}
+            >
               <p>{backlog}Its definition and its secret are erased. This cannot be undone.</p>
             </Dialog>
           )}

@@ -29,17 +29,36 @@ function TestDialog({ uuid, definition, close }: TestProps & Closable): JSX.Elem
     setResult(undefined);
     const fault = jsonFault(event);
     if (fault) throw new ApiError(400, `The event ${fault}`);
-    const { data } = await request<Execution>('POST', `/webhooks/${uuid}/execute`, { body: objectOf([['event', event]]) });
+    const { data } = await request<Execution>('POST', `/webhooks/${uuid}/execute`, {
+      body: objectOf([['event', event]]),
+    });
     const delivery = (data._links.delivery as Link).href.split('/').at(-1);
     setResult((await request<DeliveryDetail>('GET', `/triggered-webhooks/${delivery}`)).data);
   }
 
   const attempt = result?.attempts[0];
   return (
-    <Dialog title="Test this webhook" wide stays close={close} confirm={{ label: 'Send the test', work: send }}>
-      <TextField label="Event" hint="One real request goes to the receiver, ahead of any backlog or pause. It is not retried." mono rows={result ? 4 : 10} value={event} onChange={setEdited} />
+    <Dialog
+      title="Test this webhook"
+      wide
+      stays
+      close={close}
+      confirm={{ label: 'Send the test', work: send }}
+    >
+      <TextField
+        label="Event"
+        hint="One real request goes to the receiver, ahead of any backlog or pause. It is not retried."
+        mono
+        rows={result ? 4 : 10}
+        value={event}
+        onChange={setEdited}
+      />
       {result && (
-        <Notice tone={result.status === 'success' ? 'good' : 'bad'} title={result.status === 'success' ? 'The test was delivered' : 'The test failed'} urgent>
+        <Notice
+          tone={result.status === 'success' ? 'good' : 'bad'}
+          title={result.status === 'success' ? 'The test was delivered' : 'The test failed'}
+          urgent
+        >
           {attempt ? `${outcomeOf(attempt)}, after ${duration(attempt.durationMs)}` : result.errorMessage}
         </Notice>
       )}

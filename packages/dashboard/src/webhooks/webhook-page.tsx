@@ -90,20 +90,51 @@ function Trouble({ uuid, condition }: { uuid: string; condition: Condition }): J
   }
   if (health !== 'paused') return null;
   return (
-    <Notice tone="warn" title="This webhook is paused" action={manages && <ActionButton work={resume}>Resume now</ActionButton>}>
+    <Notice
+      tone="warn"
+      title="This webhook is paused"
+      action={manages && <ActionButton work={resume}>Resume now</ActionButton>}
+    >
       {reason}. Nothing is lost: its deliveries wait.
     </Notice>
   );
 }
 
-function Figures({ uuid, status: { counts, pending, ...times } }: { uuid: string; status: WebhookStatus }): JSX.Element {
+function Figures({
+  uuid,
+  status: { counts, pending, ...times },
+}: {
+  uuid: string;
+  status: WebhookStatus;
+}): JSX.Element {
   const link = (status: string): string => href('/deliveries', { webhook: uuid, status });
-  const note = (words: string, at: string | null): JSX.Element | null => (at ? <>{words} <Relative at={at} /></> : null);
+  const note = (words: string, at: string | null): JSX.Element | null =>
+    at ? (
+      <>
+        {words} <Relative at={at} />
+      </>
+    ) : null;
   return (
     <div class="card figures">
-      <Figure label="Delivered" value={count(counts.success)} note={note('last', times.lastSuccessAt)} link={link('success')} />
-      <Figure label="Waiting" value={count(pending)} note={note('oldest from', times.oldestPendingAt)} link={link('not_run,retrying')} />
-      <Figure label="Failed for good" value={count(counts.failure)} alarming={counts.failure > 0} note={note('last failed attempt', times.lastFailureAt)} link={link('failure')} />
+      <Figure
+        label="Delivered"
+        value={count(counts.success)}
+        note={note('last', times.lastSuccessAt)}
+        link={link('success')}
+      />
+      <Figure
+        label="Waiting"
+        value={count(pending)}
+        note={note('oldest from', times.oldestPendingAt)}
+        link={link('not_run,retrying')}
+      />
+      <Figure
+        label="Failed for good"
+        value={count(counts.failure)}
+        alarming={counts.failure > 0}
+        note={note('last failed attempt', times.lastFailureAt)}
+        link={link('failure')}
+      />
     </div>
   );
 }
@@ -111,7 +142,10 @@ function Figures({ uuid, status: { counts, pending, ...times } }: { uuid: string
 function Recent({ uuid }: { uuid: string }): JSX.Element {
   const list = useResource<DeliveryList>(`/webhooks/${uuid}/deliveries?limit=6`, LIVE);
   return (
-    <Card title="Latest deliveries" actions={<a href={href('/deliveries', { webhook: uuid })}>All deliveries</a>}>
+    <Card
+      title="Latest deliveries"
+      actions={<a href={href('/deliveries', { webhook: uuid })}>All deliveries</a>}
+    >
       <Loaded resource={list}>
         {({ _embedded: { triggeredWebhooks } }) =>
           triggeredWebhooks.length > 0 ? (

@@ -33,15 +33,27 @@ export function NewWebhookLink(): JSX.Element | null {
 
 export function WebhooksPage(): JSX.Element {
   const { search, state, cursor } = usePlace().query;
-  const list = useResource<WebhookList>(withQuery('/webhooks', { embed: true, limit: 50, search, state, cursor }), {
-    // A search decrypts every webhook, so it is repeated less often.
-    every: search ? 30_000 : 5000,
-  });
+  const list = useResource<WebhookList>(
+    withQuery('/webhooks', { embed: true, limit: 50, search, state, cursor }),
+    {
+      // A search decrypts every webhook, so it is repeated less often.
+      every: search ? 30_000 : 5000,
+    },
+  );
   return (
-    <Page title="Webhooks" lead="Where events go, and how each receiver is doing." actions={<NewWebhookLink />}>
+    <Page
+      title="Webhooks"
+      lead="Where events go, and how each receiver is doing."
+      actions={<NewWebhookLink />}
+    >
       <div class="filters">
         <TextFilter name="search" label="Search by name, host, target or event" />
-        <Segments label="State" options={STATES} value={state ?? ''} onChange={(state) => setQuery({ state })} />
+        <Segments
+          label="State"
+          options={STATES}
+          value={state ?? ''}
+          onChange={(state) => setQuery({ state })}
+        />
       </div>
       <Card>
         <Loaded resource={list}>
@@ -92,8 +104,12 @@ function WebhookTable({ webhooks }: { webhooks: WebhookWithStatus[] }): JSX.Elem
           look: 'main extra',
           cell: (webhook) => (
             <>
-              <span class="clip mono">{webhook.firehose ? 'all events' : eventNamesOf(webhook).join(', ') || 'by rules'}</span>
-              {tenant === undefined && <small class="clip">{webhook.target ? `of ${webhook.target}` : 'of any target'}</small>}
+              <span class="clip mono">
+                {webhook.firehose ? 'all events' : eventNamesOf(webhook).join(', ') || 'by rules'}
+              </span>
+              {tenant === undefined && (
+                <small class="clip">{webhook.target ? `of ${webhook.target}` : 'of any target'}</small>
+              )}
             </>
           ),
         },
@@ -113,7 +129,8 @@ function WebhookTable({ webhooks }: { webhooks: WebhookWithStatus[] }): JSX.Elem
         {
           title: 'Delivered',
           look: 'number extra',
-          cell: ({ status: { counts } }) => percent(counts.success, counts.success + counts.failure + counts.retrying),
+          cell: ({ status: { counts } }) =>
+            percent(counts.success, counts.success + counts.failure + counts.retrying),
         },
       ]}
     />

@@ -35,6 +35,9 @@ function page(folder: string): RequestHandler {
     // The page names its files by relative paths, which hold behind a proxy's prefix without our knowing it.
     const bare = request.path === '/' && !/^[^?]*\/(\?|$)/.test(request.originalUrl);
     const toFolder = bare ? 'ui/' : '../'.repeat(request.path.split('/').length - 2);
-    response.set('cache-control', 'no-cache').type('html').send(html.replaceAll('="./', `="./${toFolder}`));
+    response
+      .set('cache-control', 'no-cache')
+      .type('html')
+      .send(html.replaceAll('="./', `="./${toFolder}`));
   };
 }
