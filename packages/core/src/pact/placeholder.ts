@@ -1,0 +1,19 @@
+// What a test sends while nothing has been published. The values are the Pact Broker's.
+import type { Pact, Verification } from './pact.ts';
+
+export const PLACEHOLDER_PACT: Pact = {
+  consumer: {
+    name: 'placeholder-consumer',
+    version: 'gggghhhhjjjjkkkkllll66667777888899990000',
+    branch: 'main',
+    tags: ['dev'],
+    labels: ['placeholder-consumer-label'],
+  },
+  provider: { name: 'placeholder-provider', labels: ['placeholder-provider-label'] },
+  sha: '5d445a4612743728dfd99ccd4210423c052bb9db',
+};
+
+export function placeholderVerification({ provider, sha }: Pact): Verification {
+  const version = 'aaaabbbbccccddddeeeeffff1111222233334444';
+  return { sha, number: 1, success: true, provider: { ...provider, version, tags: ['master'] } };
+}
