@@ -24,6 +24,19 @@ export interface Publisher {
   publishWithin(tx: Transaction, events: Submission[]): Promise<Receipt[]>;
 }
 
+/** What is known of the parties that published events name. It is only asked about events that concern it. */
+export interface Registry {
+  concerns(event: Submission): boolean;
+  consult(db: Queryable, events: Submission[]): Promise<Findings>;
+}
+
+interface Findings {
+  /** The event as it is matched and stored. */
+  complete(event: Submission): Submission;
+  /** Runs in the transaction that stores the events, with those that were accepted. */
+  record?(tx: Transaction, stored: Submission[]): Promise<unknown>;
+}
+
 /** A group holds up to about 1,000 small events, or 4 MB. */
 const GROUP_BYTES = 4_000_000;
 const EVENT_OVERHEAD_BYTES = 4000;
@@ -31,10 +44,19 @@ const EVENT_OVERHEAD_BYTES = 4000;
 const MOST_COLLISIONS = 20;
 
 /** `wake` is told of lanes that have new deliveries. It must not wait, and may lose them: the sweeper does not. */
-export function createPublisher(db: Database, wake: (lanes: LaneId[]) => void): Publisher {
+export function createPublisher(
+  db: Database,
+  wake: (lanes: LaneId[]) => void,
+  registry?: Registry,
+): Publisher {
   const router = createRouter();
 
-  async function store(on: Queryable, publications: Publication[], mayCollide: number): Promise<Plan> {
+  async function store(
+    on: Queryable,
+    publications: Publication[],
+    mayCollide: number,
+    insert = insertEvents,
+  ): Promise<Plan> {
     const events = publications.flatMap((publication) => publication.events);
     const known: EventRecord[] = [];
     let routes = await router(on, events, { fresh: false });
@@ -47,7 +69,7 @@ export function createPublisher(db: Database, wake: (lanes: LaneId[]) => void): 
         continue;
       }
       try {
-        const result = await insertEvents(on, planned.toStore, routes.rememberedVersion);
+        const result = await insert(on, planned.toStore, routes.rememberedVersion);
         if (!result.stale && result.known.length === 0) return planned;
         known.push(...result.known);
         if (result.stale) routes = await router(on, events, { fresh: true });
@@ -58,13 +80,29 @@ export function createPublisher(db: Database, wake: (lanes: LaneId[]) => void): 
     }
   }
 
+  async function storeWithRegistry(given: Publication[]): Promise<Plan> {
+    const concerned = given.flatMap(({ events }) => events.filter((event) => registry?.concerns(event)));
+    if (!registry || concerned.length === 0) return store(db, given, MOST_COLLISIONS);
+    const { complete, record } = await registry.consult(db, concerned);
+    const publications = given.map((each) => ({ ...each, events: each.events.map(complete) }));
+    if (!record) return store(db, publications, MOST_COLLISIONS);
+    return store(db, publications, MOST_COLLISIONS, (_db, planned, version) =>
+      db.transaction(async (tx) => {
+        const result = await insertEvents(tx, planned, version);
+        const stored = planned.map(({ event }) => event);
+        if (!result.stale && result.known.length === 0) await record(tx, stored);
+        return result;
+      }),
+    );
+  }
+
   const storeGrouped = createBatcher<Publication, Receipt[] | Error>({
     capacity: GROUP_BYTES,
     weigh: ({ events }) =>
       events.reduce((bytes, { payload }) => bytes + payload.length + EVENT_OVERHEAD_BYTES, 0),
     isOutage,
     async flush(publications) {
-      const stored = await store(db, publications, MOST_COLLISIONS);
+      const stored = await storeWithRegistry(publications);
       wake(lanesOf(stored));
       return stored.results;
     },

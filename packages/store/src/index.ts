@@ -19,6 +19,7 @@ export * from './lanes/lane-status.ts';
 export * from './lanes/leases.ts';
 export * from './lanes/record-steps.ts';
 export * from './open-store.ts';
+export * from './pact/index.ts';
 export { reencrypt } from './schema/encryption-keys.ts';
 export { migrate } from './schema/migrate.ts';
 export { MIGRATIONS } from './schema/migrations/index.ts';

@@ -1,4 +1,4 @@
-import { createPublisher } from '@hooklane/publishing';
+import { createPublisher, pacticipantRegistry } from '@hooklane/publishing';
 import { createBackend, openWaker } from '@hooklane/queue';
 import {
   createFaultLog,
@@ -33,7 +33,7 @@ export function startApi(settings: Settings, logger: Logger): Promise<Service> {
     const app = createApp(ROUTES, {
       ...{ settings, db, keyring, waker, logger },
       whitelists: whitelistsOf(settings),
-      publisher: createPublisher(db, waker.wake),
+      publisher: createPublisher(db, waker.wake, pacticipantRegistry),
       postgresFaults: createFaultLog(logger, 'Postgres'),
       metrics: createMetrics(),
     });

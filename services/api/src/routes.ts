@@ -12,6 +12,7 @@ import { type Route, route } from './http/route.ts';
 import { openApiDocument } from './openapi/document.ts';
 import { healthRoutes } from './operations/health-routes.ts';
 import { statsRoutes } from './operations/stats-routes.ts';
+import { PACT_ROUTES } from './pact/routes.ts';
 import { laneRoutes } from './webhooks/lane-routes.ts';
 import { webhookListRoutes } from './webhooks/list-routes.ts';
 import { previewRoutes } from './webhooks/preview-routes.ts';
@@ -26,6 +27,7 @@ export const ROUTES: Route[] = [
   ...publishRoutes,
   ...eventRoutes,
   ...eventTypeRoutes,
+  ...PACT_ROUTES,
   ...webhookListRoutes,
   ...previewRoutes,
   ...testRoutes,

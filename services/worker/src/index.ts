@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { setMaxListeners } from 'node:events';
-import { createPublisher } from '@hooklane/publishing';
+import { createPublisher, pacticipantRegistry } from '@hooklane/publishing';
 import { consumeEventJobs, consumeWakeUps, createBackend, openWaker } from '@hooklane/queue';
 import {
   createFaultLog,
@@ -35,7 +35,7 @@ export function startWorker(settings: Settings, logger: Logger): Promise<Service
     const backend = createBackend({ redisUrl: settings.redisUrl, databaseUrl: db.url }, queueFaults.failed);
     const waker = await openWaker(backend, queueFaults);
     onStop(waker.close);
-    const publisher = createPublisher(db, waker.wake);
+    const publisher = createPublisher(db, waker.wake, pacticipantRegistry);
 
     const lanes = runLanes(context, waker);
     const server = createHealthServer(context, waker, lanes);

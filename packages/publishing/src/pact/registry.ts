@@ -8,7 +8,9 @@ const concerns = ({ consumer, provider, target }: NewEvent): boolean =>
   target === undefined && (consumer ?? provider) !== undefined;
 
 const namesIn = (events: NewEvent[]): string[] =>
-  events.filter(concerns).flatMap(({ consumer, provider }) => [consumer?.name ?? [], provider?.name ?? []].flat());
+  events
+    .filter(concerns)
+    .flatMap(({ consumer, provider }) => [consumer?.name ?? [], provider?.name ?? []].flat());
 
 /** Makes an event from another system count like one of our own: by its pacticipants' labels, and in their status. */
 export const pacticipantRegistry: Registry = {
@@ -27,7 +29,12 @@ export const pacticipantRegistry: Registry = {
     function complete(event: Submission): Submission {
       if (!concerns(event)) return event;
       const [consumer, provider] = [labelled(event.consumer), labelled(event.provider)];
-      return { ...event, consumer, provider, source: consumer && provider && pairSource({ consumer, provider }) };
+      return {
+        ...event,
+        consumer,
+        provider,
+        source: consumer && provider && pairSource({ consumer, provider }),
+      };
     }
 
     if (known.size === names.length) return { complete };

@@ -79,7 +79,10 @@ export async function findStandingVerification(
   return (await first(db, fromMain)) ?? findVerification(db, pact);
 }
 
-export function findLatestVerification(db: Queryable, scopes: Scopes): Promise<StoredVerification | undefined> {
+export function findLatestVerification(
+  db: Queryable,
+  scopes: Scopes,
+): Promise<StoredVerification | undefined> {
   return first(db, withinScopes(verifications(), 'content', scopes).orderBy('verification.id', 'desc'));
 }
 

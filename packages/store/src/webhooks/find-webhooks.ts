@@ -60,7 +60,9 @@ export async function listWebhooks(
     query.whereRaw(state === 'paused' ? paused : `NOT ${paused}`);
   }
   for (const role of parties ? (['consumer', 'provider'] as const) : []) {
-    query.whereRaw(`subscription -> '${role}' ->> 'name' IS NOT DISTINCT FROM ?`, [parties?.[role] ?? null]);
+    const [column, name] = [`subscription -> '${role}' ->> 'name'`, parties?.[role]];
+    if (name === undefined) query.whereRaw(`${column} IS NULL`);
+    else query.whereRaw(`${column} = ?`, [name]);
   }
   return (await db.query<WebhookRow>(query)).map((row) => openWebhook(keyring, row));
 }

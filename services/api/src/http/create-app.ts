@@ -24,6 +24,10 @@ export function createApp(routes: Route[], services: Services): Express {
   app.disable('x-powered-by').set('query parser', false).set('trust proxy', services.settings.trustProxy);
   const gate = createGate(services);
 
+  // A browser gets the dashboard, which asks for a key by itself.
+  app.get('/', (request, response, next) =>
+    request.accepts('json', 'html') === 'html' ? response.redirect('ui/') : next(),
+  );
   for (const route of routes) {
     app[route.method.toLowerCase() as Lowercase<Route['method']>](route.path, (request, response) =>
       respond(services, route, request, response, () => call(route, request, gate, services)),
@@ -78,7 +82,7 @@ async function call(route: Route, request: Request, gate: Gate, services: Servic
       params: params as never,
       url: base + request.originalUrl,
       query: (route.query ? readQuery(route.query, request.originalUrl) : {}) as never,
-      json: route.body ? await readBody(request, route.body) : NO_BODY,
+      ...(route.body ? await readBody(request, route.body) : NO_BODY),
       header: (name) => headerText(request.get(name)),
       audit: (entry, on = services.db) =>
         addAuditEntry(on, { ...entry, actor: caller.name, keyId: caller.keyId }),

@@ -17,6 +17,7 @@ export class HttpError extends Error {
     readonly status: number,
     message: string,
     readonly headers?: Record<string, string>,
+    readonly type?: string,
   ) {
     super(message);
   }
@@ -31,6 +32,8 @@ export interface Failure {
   message: string;
   errors?: FieldErrors;
   headers?: Record<string, string>;
+  /** Default: JSON. */
+  type?: string;
 }
 
 /** What to tell the caller of an error, or undefined if it is a fault of ours. */
@@ -51,11 +54,11 @@ export function failureReply(
   base: string,
   path: string,
 ): Reply {
-  const { status, message, errors, headers } = failure;
+  const { status, message, errors, headers, type = JSON_TYPE } = failure;
   if (!accept?.includes(PROBLEM)) {
     return errors
       ? { status, type: HAL, body: { errors } }
-      : { status, headers, type: JSON_TYPE, body: { error: message } };
+      : { status, headers, type, body: { error: message } };
   }
   const problem = errors
     ? {

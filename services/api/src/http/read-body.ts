@@ -10,7 +10,7 @@ import {
   UnreadableError,
 } from '@hooklane/core';
 import { HttpError } from './errors.ts';
-import type { Route } from './route.ts';
+import type { Call, Route } from './route.ts';
 
 type BodyRules = NonNullable<Route['body']>;
 type Limit = NonNullable<BodyRules['limit']>;
@@ -24,12 +24,14 @@ const DECOMPRESSORS = new Map<string, () => Transform>([
   ['br', createBrotliDecompress],
 ]);
 
-export const NO_BODY = '{}' as JsonText;
+type Body = Pick<Call, 'json' | 'text'>;
+
+export const NO_BODY: Body = { json: '{}' as JsonText, text: '{}' };
 
 export async function readBody(
   request: IncomingMessage,
   { optional, limit = SMALL_BODY }: BodyRules,
-): Promise<JsonText> {
+): Promise<Body> {
   const bytes = await readBytes(request, limit);
   if (bytes.length === 0) {
     if (optional) return NO_BODY;
@@ -40,7 +42,8 @@ export async function readBody(
     const given = type ? `The Content-Type is ${type.slice(0, 100)}` : 'The Content-Type header is missing';
     throw new HttpError(415, `${given}: send Content-Type: application/json`);
   }
-  return readJson(decodeText(bytes, /;\s*charset\s*=\s*"?([^";\s]+)/i.exec(type)?.[1]));
+  const text = decodeText(bytes, /;\s*charset\s*=\s*"?([^";\s]+)/i.exec(type)?.[1]);
+  return { json: readJson(text), text };
 }
 
 /** Stops at the limit, before and after decompression. The rest is discarded, so that the client can read the answer. */

@@ -23,6 +23,8 @@ export interface Call<Param extends string = string, Query = unknown> {
   query: Query;
   /** Valid JSON. An optional body that was left out is `{}`. */
   json: JsonText;
+  /** The same as it was sent, with its whitespace. */
+  text: string;
   caller: Caller;
   /** The API's public address, without a trailing slash. */
   base: string;

@@ -12,7 +12,11 @@ import { failBacklog } from '../webhooks/save.ts';
 import { missing } from './find.ts';
 
 /** Deletes a pacticipant together with the webhooks that are limited to it. */
-export async function removePacticipant({ audit }: Call<never>, services: Services, name: string): Promise<void> {
+export async function removePacticipant(
+  { audit }: Call<never>,
+  services: Services,
+  name: string,
+): Promise<void> {
   async function lockItsWebhooks(tx: Transaction): Promise<StoredWebhook[]> {
     const locked: StoredWebhook[] = [];
     for (const uuid of await webhooksNaming(tx, name)) {

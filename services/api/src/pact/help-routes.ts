@@ -53,7 +53,10 @@ export const helpRoutes = [
     path: '/doc/:relation',
     summary: 'Explain a link relation',
     answers: { 200: { description: 'A short page.', type: TEXT } },
-    handle: ({ params }) => ({ type: TEXT, body: /webhook|execute|logs/.test(params.relation) ? WEBHOOKS : PACTS }),
+    handle: ({ params }) => ({
+      type: TEXT,
+      body: /webhook|execute|logs/.test(params.relation) ? WEBHOOKS : PACTS,
+    }),
   }),
 
   route({
@@ -61,6 +64,9 @@ export const helpRoutes = [
     path: '/problems/:type',
     summary: 'Explain a problem type',
     answers: { 200: { description: 'One line.', type: TEXT } },
-    handle: ({ params }) => ({ type: TEXT, body: PROBLEMS.get(params.type) ?? notFound('such problem type') }),
+    handle: ({ params }) => ({
+      type: TEXT,
+      body: PROBLEMS.get(params.type) ?? notFound('such problem type'),
+    }),
   }),
 ];

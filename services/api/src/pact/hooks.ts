@@ -38,7 +38,9 @@ export async function pactSample(
   if (dialect !== 'pact') return undefined;
   const { target, consumer, provider, events = ['*'] } = subscription;
   const wants = (prefix: string): boolean =>
-    PACT_EVENTS.some((name) => name.startsWith(prefix) && events.some((pattern) => namesEvent(pattern, name)));
+    PACT_EVENTS.some(
+      (name) => name.startsWith(prefix) && events.some((pattern) => namesEvent(pattern, name)),
+    );
 
   // A webhook with a target gets no events about our pacts, and its tenant must learn nothing of them.
   const latest = target === undefined ? await findPact(db, { consumer, provider }) : undefined;
@@ -47,8 +49,10 @@ export async function pactSample(
     return { ...pactEvent('test', base, latest ?? PLACEHOLDER_PACT, standing), target };
   }
   const alsoPacts = wants('contract');
-  const verification = latest && (await findLatestVerification(db, alsoPacts ? latest : { consumer, provider }));
-  const verified = verification && !alsoPacts ? await findPactBySha(db, verification, verification.sha) : undefined;
+  const verification =
+    latest && (await findLatestVerification(db, alsoPacts ? latest : { consumer, provider }));
+  const verified =
+    verification && !alsoPacts ? await findPactBySha(db, verification, verification.sha) : undefined;
   const pact = verified ?? latest ?? PLACEHOLDER_PACT;
   return { ...pactEvent('test', base, pact, verification ?? placeholderVerification(pact)), target };
 }

@@ -1,6 +1,15 @@
 import { findPact, type MarkKind, type Queryable, readPactJson, type StoredPact } from '@hooklane/store';
 import { type Route, route } from '../http/route.ts';
-import { CONTENT, contentIn, missing, PAIR, pairIn, type PairParams, PUBLICATION, publicationIn } from './find.ts';
+import {
+  CONTENT,
+  contentIn,
+  missing,
+  PAIR,
+  pairIn,
+  type PairParams,
+  PUBLICATION,
+  publicationIn,
+} from './find.ts';
 import { PactView, pactView } from './pact-view.ts';
 
 function pactRoute<Params>(
@@ -23,7 +32,9 @@ const latest =
   async (db: Queryable, params: PairParams & { name: string }): Promise<StoredPact> => {
     const { consumer, provider, name } = params;
     const pact = await findPact(db, { ...pairIn(params), mark: kind && { kind, name } });
-    return pact ?? missing(`pact between ${consumer} and ${provider}${kind ? ` with ${kind} '${name}'` : ''}`);
+    return (
+      pact ?? missing(`pact between ${consumer} and ${provider}${kind ? ` with ${kind} '${name}'` : ''}`)
+    );
   };
 
 export const pactRoutes = [

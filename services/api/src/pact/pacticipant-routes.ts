@@ -35,7 +35,11 @@ const SAVED = {
 };
 
 /** A detail that is null is cleared, and with `replace`, so is one that is left out. */
-function detailsIn(json: JsonText, faults: Faults, replace: boolean): Record<string, string | null | undefined> {
+function detailsIn(
+  json: JsonText,
+  faults: Faults,
+  replace: boolean,
+): Record<string, string | null | undefined> {
   const given: Record<string, string | undefined> = readMembers(json, Details, faults);
   return mapValues(
     Details.properties,
@@ -72,7 +76,11 @@ const listRoute = (path: string, summary: string): Route =>
       const found = await listPacticipants(db, { label, after: cursor, limit: limit + 1 });
       const { items, links } = pageOf(found, limit, url, ({ id }) => id);
       const pacticipants = items.map((pacticipant) => pacticipantView(pacticipant, base));
-      const each = items.map(({ name }) => ({ title: 'Pacticipant', name, href: pacticipantUrl(base, name) }));
+      const each = items.map(({ name }) => ({
+        title: 'Pacticipant',
+        name,
+        href: pacticipantUrl(base, name),
+      }));
       return { body: { _embedded: { pacticipants }, _links: { ...links, 'pb:pacticipants': each } } };
     },
   });
@@ -116,7 +124,8 @@ export const pacticipantRoutes = [
       scope: 'manage',
       body: { schema: Details, optional: true },
       answers: SAVED,
-      handle: (call, services) => save(call, services, call.params.pacticipant, { replace: method === 'PUT' }),
+      handle: (call, services) =>
+        save(call, services, call.params.pacticipant, { replace: method === 'PUT' }),
     }),
   ),
 

@@ -31,7 +31,10 @@ const PublishedView = Strict(
 function noticesOf({ pact, events, deliveries }: Published, version: string, base: string) {
   const { consumer, provider } = pact;
   return [
-    { type: 'success', text: `Published the pact between ${consumer.name} (${version}) and ${provider.name}.` },
+    {
+      type: 'success',
+      text: `Published the pact between ${consumer.name} (${version}) and ${provider.name}.`,
+    },
     { type: 'info', text: `  View it at ${publicationUrl(base, pact, version)}` },
     { type: 'info', text: `  Events: ${events.join(', ')}` },
     { type: 'info', text: `  Webhooks triggered: ${deliveries}` },
@@ -56,10 +59,17 @@ export const pactPublishRoutes = [
         body: {
           notices,
           logs: notices.map(({ text }) => ({ level: 'info', message: text })),
-          _embedded: { pacticipant: pacticipantView(consumer, base), version: versionView(name, version, base) },
+          _embedded: {
+            pacticipant: pacticipantView(consumer, base),
+            version: versionView(name, version, base),
+          },
           _links: {
             'pb:pacticipant': { title: 'Pacticipant', name, href: pacticipantUrl(base, name) },
-            'pb:pacticipant-version': { title: 'Version', name: number, href: versionUrl(base, name, number) },
+            'pb:pacticipant-version': {
+              title: 'Version',
+              name: number,
+              href: versionUrl(base, name, number),
+            },
             'pb:pacticipant-version-tags': version.tags.map((tag) => tagLink(base, name, number, tag)),
             'pb:contracts': published.map(({ pact }) => publicationLink(base, pact, number)),
           },

@@ -67,7 +67,9 @@ export function readContracts(json: JsonText, semantic: boolean): Release {
     }
     const place = `contracts.${contracts.length}`;
     const own = new Faults();
-    contracts.push(readContract(element, faults.has('pacticipantName') ? undefined : consumer, semantic, own));
+    contracts.push(
+      readContract(element, faults.has('pacticipantName') ? undefined : consumer, semantic, own),
+    );
     faults.addAll(own.errors, (field) => (field === 'body' ? place : `${place}.${field}`));
   }
   faults.throwIfAny();
@@ -83,7 +85,8 @@ function readContract(
   const given = readMembers(element, ContractSchema, faults);
   const { consumerName: consumer, providerName: provider, content, onConflict } = given;
   checkNames({ providerName: provider }, faults);
-  if (['body', 'consumerName', 'providerName', 'content'].some((field) => faults.has(field))) return undefined;
+  if (['body', 'consumerName', 'providerName', 'content'].some((field) => faults.has(field)))
+    return undefined;
   if (consumer !== (publisher ?? consumer)) faults.add('consumerName', 'must match the pacticipantName');
 
   try {

@@ -35,7 +35,9 @@ const collection = (path: string, of: string, title?: string): Route[] => [
   route({
     ...{ method: 'GET', path, tag: 'Pact webhooks', summary: `List the webhooks of ${of}`, scope: 'read' },
     query: Strict(paging(NUMBER_CURSOR, LARGEST_PAGE)),
-    answers: { 200: { description: 'Those with exactly this scope, oldest first.', schema: WebhookListView } },
+    answers: {
+      200: { description: 'Those with exactly this scope, oldest first.', schema: WebhookListView },
+    },
     async handle({ params: parties, query: { cursor, limit = LARGEST_PAGE }, base, url }, { db, keyring }) {
       await requirePacticipants(db, parties);
       const found = await listWebhooks(db, keyring, { parties, after: cursor, limit: limit + 1 });

@@ -1,4 +1,10 @@
-import { type DeliveryStatus, type Pair, publicationSource, Strict, verificationSource } from '@hooklane/core';
+import {
+  type DeliveryStatus,
+  type Pair,
+  publicationSource,
+  Strict,
+  verificationSource,
+} from '@hooklane/core';
 import {
   type DeliveryRecord,
   findEvent,
@@ -26,7 +32,12 @@ const LISTED = { 200: { description: 'Newest first.', schema: Page('TriggeredWeb
 
 const StatusView = Strict(
   {
-    summary: Strict({ successful: Count, failed: Count, retrying: Type.Optional(Count), notRun: Type.Optional(Count) }),
+    summary: Strict({
+      successful: Count,
+      failed: Count,
+      retrying: Type.Optional(Count),
+      notRun: Type.Optional(Count),
+    }),
     _embedded: Strict(Embedded),
     _links: Links,
   },
@@ -40,7 +51,10 @@ async function listBy(
   cause: string,
 ): Promise<Reply> {
   const { cursor: before, limit = LARGEST_PAGE } = query;
-  const found = await listTriggered(db, keyring, await partiesIn(db, params), source, { before, limit: limit + 1 });
+  const found = await listTriggered(db, keyring, await partiesIn(db, params), source, {
+    before,
+    limit: limit + 1,
+  });
   const { items, links } = pageOf(found, limit, url, ({ id }) => id);
   const self = { title: `Webhooks triggered by the publication of ${cause}`, href: url };
   const triggeredWebhooks = items.map((delivery) => deliveryView(delivery, settings, base));
@@ -48,7 +62,12 @@ async function listBy(
 }
 
 /** An event from another system may be about a pact that is not here. */
-async function pactLinkOf(db: Queryable, pair: Pair, delivery: DeliveryRecord, base: string): Promise<Link | undefined> {
+async function pactLinkOf(
+  db: Queryable,
+  pair: Pair,
+  delivery: DeliveryRecord,
+  base: string,
+): Promise<Link | undefined> {
   const version = (await findEvent(db, delivery.eventId, ''))?.consumer?.version;
   if (version === undefined || !(await findPact(db, { ...pair, version }))) return undefined;
   return publicationLink(base, pair, version);
@@ -64,7 +83,8 @@ export const triggeredRoutes = [
       const pair = await partiesIn(db, params);
       const latest = (await listLatestTriggered(db, keyring, pair)).reverse();
       const triggeredWebhooks = latest.map((delivery) => deliveryView(delivery, settings, base));
-      const count = (wanted: DeliveryStatus): number => latest.filter(({ status }) => status === wanted).length;
+      const count = (wanted: DeliveryStatus): number =>
+        latest.filter(({ status }) => status === wanted).length;
       const summary = {
         successful: count('success'),
         failed: count('failure'),

@@ -28,7 +28,11 @@ import { announce } from './publish.ts';
 
 const { Optional } = Type;
 
-const Result = Type.Object({ success: Type.Boolean(), providerApplicationVersion: Name(), buildUrl: Optional(Url) });
+const Result = Type.Object({
+  success: Type.Boolean(),
+  providerApplicationVersion: Name(),
+  buildUrl: Optional(Url),
+});
 
 /** Kept and served as the verifier wrote them. */
 const REPORT = { testResults: Optional(Type.Unknown()), verifiedBy: Optional(Type.Unknown()) };

@@ -76,7 +76,10 @@ function markRoutes(
         const { pacticipant, version, name } = params;
         requireNames({ pacticipant, version, [kind]: name });
         const { before } = await save(db, params, kind === 'tag' ? { tags: [name] } : { branch: name });
-        return { status: marksOf(before).includes(name) ? 200 : 201, body: view(pacticipant, version, name, base) };
+        return {
+          status: marksOf(before).includes(name) ? 200 : 201,
+          body: view(pacticipant, version, name, base),
+        };
       },
     }),
     route({

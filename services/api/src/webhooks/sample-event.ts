@@ -11,6 +11,7 @@ import {
 import { listEventTypes } from '@hooklane/store';
 import { targetWithin } from '../access/caller.ts';
 import type { Call } from '../http/route.ts';
+import { pactSample } from '../pact/hooks.ts';
 import type { Services } from '../services.ts';
 
 /** The `event` member of a request's body, if it has one. Its faults are added under that name. */
@@ -32,10 +33,13 @@ export function givenEvent(
 
 /** The event for a test that names none. Its payload is the catalogue's example of an event that the webhook gets. */
 export async function sampleEvent(
-  _call: Pick<Call, 'base' | 'caller'>,
+  { base }: Pick<Call, 'base'>,
   { db }: Services,
-  { subscription: { events = [], target } }: WebhookDefinition,
+  definition: WebhookDefinition,
 ): Promise<NewEvent> {
+  const own = await pactSample(db, base, definition);
+  if (own) return own;
+  const { events = [], target } = definition.subscription;
   const types = await listEventTypes(db);
   const example = types.find(
     ({ name, example }) => example && events.some((pattern) => namesEvent(pattern, name)),

@@ -14,11 +14,13 @@ import {
   findWebhook,
   type LaneId,
   lockWebhook,
+  type Queryable,
   type StoredWebhook,
   updateWebhook,
 } from '@hooklane/store';
 import { targetWithin } from '../access/caller.ts';
 import type { Call, Reply } from '../http/route.ts';
+import { checkParties } from '../pact/hooks.ts';
 import type { Services } from '../services.ts';
 import { visibleTo } from './find.ts';
 import { requestName, webhookUrl, webhookView } from './view.ts';
@@ -34,13 +36,14 @@ const BATCHES_IN_A_REQUEST = 10;
 /** Reads a definition, and throws every fault in it together with those already in `faults`. */
 export async function readDefinition(
   { caller }: Pick<Call, 'caller'>,
-  { whitelists }: Services,
+  { whitelists, db }: Pick<Services, 'whitelists'> & { db: Queryable },
   json: JsonText,
   stored?: WebhookDefinition,
   faults = new Faults(),
 ): Promise<WebhookDefinition> {
   const definition = parseWebhook(json, { whitelists, stored }, faults);
   definition.subscription.target = targetWithin(caller, definition.subscription.target);
+  await checkParties(db, definition.subscription, faults);
   faults.throwIfAny();
   // A blank description reads back as this name. Sent back, it must not outlive the URL that it came from.
   if (stored && !stored.description && definition.description === requestName(stored.request)) {
@@ -69,7 +72,7 @@ export async function saveWebhook(
     const stored = found && visibleTo(caller, found);
     const faults = new Faults();
     if (!stored) faults.add('uuid', uuidFault(uuid));
-    const definition = await readDefinition(call, services, json, stored, faults);
+    const definition = await readDefinition(call, { ...services, db: tx }, json, stored, faults);
     const webhook: StoredWebhook = stored
       ? await updateWebhook(tx, keyring, stored, definition)
       : await createWebhook(tx, keyring, { ...definition, uuid });

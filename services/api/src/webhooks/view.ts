@@ -106,7 +106,8 @@ export function redacted(request: RequestTemplate): RequestTemplate {
 
 function linksOf(webhook: StoredWebhook, base: string): Record<string, Link | undefined> {
   const href = webhookUrl(base, webhook.uuid);
-  const { consumer, provider } = webhook.subscription;
+  // Within a target, names are the tenant's own, and there is no pacticipant to link to.
+  const { consumer, provider } = webhook.subscription.target === undefined ? webhook.subscription : {};
   return {
     self: { title: webhookName(webhook), href },
     'pb:execute': {
