@@ -1,5 +1,5 @@
 // Builds dist/: the command, the SDK with its types, and the dashboard. With --if-changed, only what is stale.
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { join, relative, resolve } from 'node:path';
 import { filesUnder, updateTarget } from './lib/targets.js';
@@ -59,7 +59,6 @@ const TARGETS = {
       }),
   },
   client: {
-    entry: 'packages/client/src/index.ts',
     inputs: ['packages/client/src'],
     build: async () => [
       ...(await bundle({
@@ -71,7 +70,6 @@ const TARGETS = {
     ],
   },
   dashboard: {
-    entry: 'packages/dashboard/src/main.tsx',
     inputs: ['packages/dashboard/src', 'packages/dashboard/public', 'packages/client/src'],
     build: async () => [
       ...(await bundle({
@@ -90,7 +88,6 @@ const TARGETS = {
 
 try {
   for (const [name, target] of Object.entries(TARGETS)) {
-    if (target.entry && !existsSync(target.entry)) continue;
     const built = await updateTarget(name, target, { force: !process.argv.includes('--if-changed') });
     // Standard output belongs to `npm pack`, which runs this script.
     if (built) console.error(`Built the ${name}.`);
