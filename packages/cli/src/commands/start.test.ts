@@ -24,9 +24,7 @@ test('Ctrl-C lets the request in flight finish and be recorded, and leaves no pr
   await allEnded(children);
   expect(hooklane.stderr).toBe('');
   expect(hooklane.logs().filter(({ level }) => level !== 'info')).toEqual([]);
-  expect(await query(env.DATABASE_URL, 'SELECT status FROM deliveries')).toEqual([
-    { status: 'success' },
-  ]);
+  expect(await query(env.DATABASE_URL, 'SELECT status FROM deliveries')).toEqual([{ status: 'success' }]);
 });
 
 test('the API and the worker are two processes, and each is started again if it dies', async () => {
