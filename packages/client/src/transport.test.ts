@@ -57,12 +57,17 @@ test('the timeout covers a body that never ends', async () => {
 
 test('a signal ends the wait between tries', async () => {
   answerWith([503, { 'retry-after': '60' }]);
-  await expect(client.me({ signal: AbortSignal.timeout(200) })).rejects.toMatchObject({ code: DOMException.TIMEOUT_ERR });
+  await expect(client.me({ signal: AbortSignal.timeout(200) })).rejects.toMatchObject({
+    code: DOMException.TIMEOUT_ERR,
+  });
 });
 
 test('a refused connection is known not to have arrived', async () => {
   const nobody = createClient({ url: `http://127.0.0.1:${await freePort()}`, retries: 0 });
-  await expect(nobody.me()).rejects.toMatchObject({ mayHaveArrived: false, message: expect.stringContaining('ECONNREFUSED') });
+  await expect(nobody.me()).rejects.toMatchObject({
+    mayHaveArrived: false,
+    message: expect.stringContaining('ECONNREFUSED'),
+  });
 });
 
 test('a redirect is named and not followed, and a web page is no answer', async () => {
@@ -82,7 +87,8 @@ test('a bad URL or key is refused without being quoted', () => {
 });
 
 test('the wait doubles up to a ceiling, and a long Retry-After is left to the caller', () => {
-  const delay = (error: Error, retriesMade = 0, repeatable = true) => retryDelay(error, { repeatable, retriesMade, random: 0 });
+  const delay = (error: Error, retriesMade = 0, repeatable = true) =>
+    retryDelay(error, { repeatable, retriesMade, random: 0 });
   expect([0, 1, 2, 9].map((made) => delay(new ApiError(503, ''), made))).toEqual([250, 500, 1000, 8000]);
   expect(delay(new ConnectionError('', false), 0, false)).toBe(250);
   expect(delay(new ApiError(429, '', 61_000))).toBeUndefined();

@@ -1,7 +1,15 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import {
-  AccessError, type Client, ConflictError, createClient, jsonTextOf, NotFoundError, rawJson, TooLargeError, ValidationError,
+  AccessError,
+  type Client,
+  ConflictError,
+  createClient,
+  jsonTextOf,
+  NotFoundError,
+  rawJson,
+  TooLargeError,
+  ValidationError,
 } from '@hooklane/client';
 import { packageRoot } from '@hooklane/runtime';
 import { useStack } from '../test/stack.ts';
@@ -36,8 +44,12 @@ test('manages a webhook from its creation to its deletion', async () => {
   const definition = { events: ['life.*'], request: { url: `${stack.receiver.url}/life` } };
   const { uuid } = await hooklane.webhooks.create(JSON.stringify(definition));
   await hooklane.webhooks.put(uuid, { ...(await hooklane.webhooks.get(uuid)), description: 'A life' });
-  expect(await hooklane.webhooks.list({ search: 'a life' }).all()).toMatchObject([{ uuid, status: { pending: 0 } }]);
-  expect(await hooklane.webhooks.preview({ webhook: definition, event: '{"name":"x"}' })).toMatchObject({ fires: false });
+  expect(await hooklane.webhooks.list({ search: 'a life' }).all()).toMatchObject([
+    { uuid, status: { pending: 0 } },
+  ]);
+  expect(await hooklane.webhooks.preview({ webhook: definition, event: '{"name":"x"}' })).toMatchObject({
+    fires: false,
+  });
   expect(await hooklane.webhooks.execute(uuid)).toMatchObject({ success: true });
   expect(await hooklane.webhooks.executeDefinition(definition)).toMatchObject({ success: true });
   expect(await hooklane.webhooks.ping(uuid)).toMatchObject({ eventName: 'ping' });
@@ -56,7 +68,12 @@ test('pages through deliveries, asks for no page too many, and sends them again'
   await hooklane.events.publishBatch([1, 2, 3, 4, 5].map((n) => ({ id: `page-${n}`, name: webhook.event })));
   const [{ uuid }] = await webhook.settled(5);
 
-  const failures = hooklane.deliveries.list({ webhook: webhook.uuid, status: ['failure'], since: new Date(0), limit: 2 });
+  const failures = hooklane.deliveries.list({
+    webhook: webhook.uuid,
+    status: ['failure'],
+    since: new Date(0),
+    limit: 2,
+  });
   const ids = [];
   for await (const { eventId } of failures) ids.push(eventId);
   expect(ids).toEqual(['page-5', 'page-4', 'page-3', 'page-2', 'page-1']);
@@ -78,7 +95,9 @@ test('large numbers and the trace reach the receiver, and an id may hold any cha
   const traceparent = '00-0af7651916cd43dd8448eb211c80319c-b7ad6b7169203331-01';
   const payload = '{"b":12345678901234567890,"1":0.10000000000000000001}';
   const id = 'a/b?c#é %';
-  await hooklane.events.publish(`\uFEFF{"id":"${id}","name":"${webhook.event}","payload":${payload}}`, { traceparent });
+  await hooklane.events.publish(`\uFEFF{"id":"${id}","name":"${webhook.event}","payload":${payload}}`, {
+    traceparent,
+  });
   const [request] = await webhook.received();
   expect(request!.headers.traceparent).toBe(traceparent);
   const event = await hooklane.events.get(id);
@@ -102,7 +121,10 @@ test('a lost answer makes no second event, batch or webhook, and no failed delet
 
 test('each refusal has its own class', async () => {
   const { publish } = hooklane.events;
-  await expect(publish({} as never)).rejects.toMatchObject({ name: 'ValidationError', errors: { name: ['is missing'] } });
+  await expect(publish({} as never)).rejects.toMatchObject({
+    name: 'ValidationError',
+    errors: { name: ['is missing'] },
+  });
   await publish({ id: 'used', name: 'one' });
   await expect(publish({ id: 'used', name: 'other' })).rejects.toThrow(ConflictError);
   await expect(publish({ name: 'big', payload: 'x'.repeat(2 ** 20) })).rejects.toThrow(TooLargeError);
@@ -136,9 +158,13 @@ test("the tests above called every route but Pact's, and those that repeat anoth
   const { paths } = JSON.parse(readFileSync(join(packageRoot(), 'docs/openapi.json'), 'utf8'));
   const missing = Object.entries<object>(paths)
     .flatMap(([path, methods]) =>
-      Object.entries(methods).flatMap(([method, { tags }]) => (/^Pact/.test(tags[0]) ? [] : `${method.toUpperCase()} ${path}`)),
+      Object.entries(methods).flatMap(([method, { tags }]) =>
+        /^Pact/.test(tags[0]) ? [] : `${method.toUpperCase()} ${path}`,
+      ),
     )
     .filter((route) => !repeats.test(route))
-    .filter((route) => !called.some((call) => new RegExp(`^${route.replace(/\{\w+\}/g, '[^/]+')}$`).test(call)));
+    .filter(
+      (route) => !called.some((call) => new RegExp(`^${route.replace(/\{\w+\}/g, '[^/]+')}$`).test(call)),
+    );
   expect(missing).toEqual([]);
 });

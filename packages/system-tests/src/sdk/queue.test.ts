@@ -10,7 +10,10 @@ describeOnBothQueues('the queue publisher', ({ redis }) => {
   afterEach(cleanUp.run);
   const open = async (timeoutMs?: number) =>
     cleanUp.add(
-      await createQueuePublisher({ ...(redis ? { redis: stack.redis!.url } : { postgres: stack.databaseUrl }), timeoutMs }),
+      await createQueuePublisher({
+        ...(redis ? { redis: stack.redis!.url } : { postgres: stack.databaseUrl }),
+        timeoutMs,
+      }),
       (queue) => queue.close(),
     );
 
@@ -47,13 +50,22 @@ describeWith('redis-server', 'the queue publisher on Redis Cluster', () => {
   afterEach(cleanUp.run);
 
   test('uses the prefix that the workers use', async () => {
-    const args = ['--cluster-enabled', 'yes', '--cluster-port', String(await freePort()), '--cluster-announce-ip', '127.0.0.1'];
+    const args = [
+      '--cluster-enabled',
+      'yes',
+      '--cluster-port',
+      String(await freePort()),
+      '--cluster-announce-ip',
+      '127.0.0.1',
+    ];
     const redis = cleanUp.add(await startRedis({ args }), ({ stop }) => stop());
     await redis.command('CLUSTER', 'ADDSLOTSRANGE', '0', '16383');
     await waitFor(async () => String(await redis.command('CLUSTER', 'INFO')).includes('cluster_state:ok'));
     const env = { REDIS_URL: `redis+cluster://127.0.0.1:${redis.port}` };
     const stack = cleanUp.add(await startStack({ env }), ({ stop }) => stop());
-    const cluster = cleanUp.add(new Cluster([{ host: '127.0.0.1', port: redis.port }]), (it) => it.disconnect());
+    const cluster = cleanUp.add(new Cluster([{ host: '127.0.0.1', port: redis.port }]), (it) =>
+      it.disconnect(),
+    );
 
     const webhook = await stack.addWebhook();
     const queue = await createQueuePublisher({ redis: cluster });

@@ -17,7 +17,10 @@ async function delivered(definition: any) {
   const secret = definition.secret ?? (await createClient({ url: stack.url }).secrets.get(webhook.uuid));
   await webhook.publish({ text: 'Grüße 🎉' });
   const { headers, body } = (await webhook.received())[0]!;
-  return { webhook, request: { dialect: definition.dialect, signature: definition.signature, secret, headers, body } };
+  return {
+    webhook,
+    request: { dialect: definition.dialect, signature: definition.signature, secret, headers, body },
+  };
 }
 
 test.each([
@@ -33,10 +36,18 @@ test.each([
   { secret: 's', signature: { algorithm: 'sha512', header: 'X-Hub-Signature-512', prefix: 'sha512=' } },
 ])('accepts a real delivery of %j, and no changed one', async (definition) => {
   const { request } = await delivered(definition);
-  const shouted = Object.fromEntries(Object.entries(request.headers).map(([name, value]) => [name.toUpperCase(), value]));
+  const shouted = Object.fromEntries(
+    Object.entries(request.headers).map(([name, value]) => [name.toUpperCase(), value]),
+  );
   expect(verdict(request)).toBe('valid');
   expect(verdict({ ...request, headers: shouted, body: request.body.toString() })).toBe('valid');
-  expect(verdict({ ...request, headers: new Headers(request.headers as any), body: Uint8Array.from(request.body).buffer })).toBe('valid');
+  expect(
+    verdict({
+      ...request,
+      headers: new Headers(request.headers as any),
+      body: Uint8Array.from(request.body).buffer,
+    }),
+  ).toBe('valid');
   expect(verdict({ ...request, secret: ['another', request.secret] })).toBe('valid');
 
   expect(verdict({ ...request, secret: 'another' })).toBe('wrong_signature');
@@ -47,7 +58,8 @@ test.each([
 test('the id and the time are signed, and the time must be near', async () => {
   const { request } = await delivered({});
   const sent = Number(request.headers['webhook-timestamp']) * 1000;
-  const at = (seconds: number, toleranceSeconds?: number) => verdict({ ...request, now: sent + seconds * 1000, toleranceSeconds });
+  const at = (seconds: number, toleranceSeconds?: number) =>
+    verdict({ ...request, now: sent + seconds * 1000, toleranceSeconds });
   expect([at(300), at(-300), at(3600, 3600)]).toEqual(['valid', 'valid', 'valid']);
   expect([at(301), at(-301), at(0, NaN)]).toEqual(['timestamp', 'timestamp', 'timestamp']);
   for (const name of ['webhook-id', 'webhook-timestamp', 'webhook-signature']) {
@@ -60,11 +72,20 @@ test('during a rotation, the old secret and the new both verify', async () => {
   const next = await createClient({ url: stack.url }).secrets.rotate(webhook.uuid, { graceSeconds: 600 });
   await webhook.publish();
   const { headers, body } = (await webhook.received(2))[1]!;
-  expect([request.secret, next].map((secret) => verdict({ secret, headers, body }))).toEqual(['valid', 'valid']);
+  expect([request.secret, next].map((secret) => verdict({ secret, headers, body }))).toEqual([
+    'valid',
+    'valid',
+  ]);
   expect(verdict({ ...request, secret: next })).toBe('wrong_signature');
 });
 
-test.each([{ secret: '' }, { secret: undefined }, { secret: [] }, { secret: 'whsec_' }, { body: {} }, { dialect: 'github' }])(
-  "%j is the receiver's mistake, not the sender's",
-  (mistake) => expect(verdict({ secret: 's', headers: {}, body: '', ...mistake } as any)).toBe('TypeError'),
+test.each([
+  { secret: '' },
+  { secret: undefined },
+  { secret: [] },
+  { secret: 'whsec_' },
+  { body: {} },
+  { dialect: 'github' },
+])("%j is the receiver's mistake, not the sender's", (mistake) =>
+  expect(verdict({ secret: 's', headers: {}, body: '', ...mistake } as any)).toBe('TypeError'),
 );

@@ -32,17 +32,27 @@ function statementsOf(script: string): string[] {
 
 /** A page's remote commands and SDK examples, in order, with the files and `curl` calls that they build on. */
 export function examplesOf(markdown: string): Example[] {
-  const blocks = [...markdown.matchAll(/^( *)```(\w*)(?: title="([\w.-]+)")?\n([^]*?)^\1```$/gm)].map((match) => ({
-    language: match[2]!,
-    title: match[3],
-    text: match[4]!.replace(new RegExp(`^${match[1]}`, 'gm'), ''),
-    line: markdown.slice(0, match.index).split('\n').length,
-  }));
+  const blocks = [...markdown.matchAll(/^( *)```(\w*)(?: title="([\w.-]+)")?\n([^]*?)^\1```$/gm)].map(
+    (match) => ({
+      language: match[2]!,
+      title: match[3],
+      text: match[4]!.replace(new RegExp(`^${match[1]}`, 'gm'), ''),
+      line: markdown.slice(0, match.index).split('\n').length,
+    }),
+  );
   const isShell = (language: string) => ['sh', 'bash', 'shell'].includes(language);
-  if (!blocks.some(({ language, text }) => (isShell(language) ? CALLS_REMOTE : USES_SDK).test(text))) return [];
+  if (!blocks.some(({ language, text }) => (isShell(language) ? CALLS_REMOTE : USES_SDK).test(text)))
+    return [];
 
   return blocks.flatMap(({ language, ...block }): Example[] => {
-    if (USES_SDK.test(block.text)) return [{ ...block, kind: 'js', title: block.title ?? `line-${block.line}.m${language === 'ts' ? 'ts' : 'js'}` }];
+    if (USES_SDK.test(block.text))
+      return [
+        {
+          ...block,
+          kind: 'js',
+          title: block.title ?? `line-${block.line}.m${language === 'ts' ? 'ts' : 'js'}`,
+        },
+      ];
     if (!isShell(language)) return block.title ? [{ ...block, kind: 'file' }] : [];
     const kept = statementsOf(block.text).filter((text) => CALLS_REMOTE.test(text) || PREPARES.test(text));
     return kept.length > 0 ? [{ ...block, kind: 'sh', text: kept.join('\n') }] : [];
@@ -54,5 +64,7 @@ export function withLocalOrigins(text: string, { api, receiver }: { api: string;
   if (/\b(rediss?|postgres(ql)?)(\+\w+)?:\/\//.test(text)) {
     throw new Error('An example that runs must take a database or Redis from DATABASE_URL or REDIS_URL');
   }
-  return text.replace(/https?:\/\/[\w.:@[\]-]*[\w]/gi, (origin) => (origin.endsWith(':9292') ? api : receiver));
+  return text.replace(/https?:\/\/[\w.:@[\]-]*[\w]/gi, (origin) =>
+    origin.endsWith(':9292') ? api : receiver,
+  );
 }
