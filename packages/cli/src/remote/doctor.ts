@@ -52,7 +52,7 @@ function* judge(
 }
 
 /** Each check needs those before it. `begin` names the one that is to blame if a request fails. */
-async function* examine(client: Client, begin: (check: string) => void): AsyncGenerator<Finding> {
+async function* examine(client: Client, begin: (check: string) => void): AsyncGenerator<Finding, void, void> {
   const { version } = await client.health();
   yield version === VERSION
     ? finding('api', 'ok', `Version ${version} at ${client.url}`)

@@ -26,7 +26,8 @@ export function explain(error: Error): string {
   if (error instanceof ConnectionError && !error.mayHaveArrived) {
     return `${error.message}. Is Hooklane running, and is HOOKLANE_URL right?`;
   }
-  return error.message.replaceAll('\n', ' ');
+  // Only a request can declare a charset.
+  return error.message.replace(', or declare its charset', '').replaceAll('\n', ' ');
 }
 
 /** Says where an error arose, and keeps its kind, which decides the exit code. */

@@ -80,7 +80,11 @@ test('two tenants may apply the same file', async () => {
 
 test.each([
   ['comma.json', '{\n"a": 1,\n}', 'Invalid JSON at line 3'],
-  ['latin.yaml', Buffer.from('a: 1\nb: é', 'latin1'), 'The text is not valid UTF-8 (line 2)'],
+  [
+    'latin.yaml',
+    Buffer.from('a: 1\nb: é', 'latin1'),
+    'The text is not valid UTF-8 (line 2): save it as UTF-8\n',
+  ],
   ['empty.yaml', '# nothing\n', 'It holds no definition'],
 ])('%s is refused with its cause', async (name, content, cause) => {
   expect(await run(['webhooks', 'apply', file(name, content)])).toMatchObject({
