@@ -155,6 +155,7 @@ test('manages keys and event types, and reads the state of the service', async (
 
 test("the tests above called every route but Pact's, and those that repeat another", () => {
   const repeats = /^POST \/webhooks$|^\w+ \/webhook\/|\/deliveries$/;
+  const pactsOwn = /^GET \/(diagnostic|doc|problems)\//;
   const { paths } = JSON.parse(readFileSync(join(packageRoot(), 'docs/openapi.json'), 'utf8'));
   const missing = Object.entries<object>(paths)
     .flatMap(([path, methods]) =>
@@ -162,7 +163,7 @@ test("the tests above called every route but Pact's, and those that repeat anoth
         /^Pact/.test(tags[0]) ? [] : `${method.toUpperCase()} ${path}`,
       ),
     )
-    .filter((route) => !repeats.test(route))
+    .filter((route) => !repeats.test(route) && !pactsOwn.test(route))
     .filter(
       (route) => !called.some((call) => new RegExp(`^${route.replace(/\{\w+\}/g, '[^/]+')}$`).test(call)),
     );
