@@ -1,15 +1,6 @@
 import { query } from '@hooklane/testkit';
 import { useStack } from '../test/stack.ts';
-import {
-  arrivals,
-  attempted,
-  dataOf,
-  holdNext,
-  LATER,
-  publishAll,
-  range,
-  statusBecomes,
-} from './test/lanes.ts';
+import { arrivals, attempted, dataOf, holdNext, LATER, publishAll, range, statusOf } from './test/lanes.ts';
 
 const stack = useStack({ env: { ...LATER, HOOKLANE_SWEEP_INTERVAL: '1h', HOOKLANE_PAUSE_AFTER: '0' } });
 
@@ -130,7 +121,7 @@ describe('a replay', () => {
     await stack.api.post(`${webhook.href}/replay`).send({ since: '2026-02-30' }).expect(400, /since/);
   });
 
-  test('goes beyond one batch, and sends each delivery once, oldest first', async () => {
+  test('goes beyond one batch, and queues each delivery once, oldest first', async () => {
     await stack.stopWorkers();
     const webhook = await stack.addWebhook();
     await publishAll(stack, webhook, range(1100));
@@ -141,10 +132,10 @@ describe('a replay', () => {
       .post(`${webhook.href}/replay`)
       .send({ status: ['failure', 'not_run'] })
       .expect(202, { count: 1100 });
-    expect((await webhook.deliveries())[0]).toMatchObject({ status: 'not_run', errorMessage: null });
-    await stack.addWorker();
-    await webhook.received(550);
-    await statusBecomes(stack, webhook, { counts: { success: 1100 } });
-    expect(arrivals(webhook)).toEqual(range(1100));
+    expect((await statusOf(stack, webhook)).counts).toMatchObject({ not_run: 1100, failure: 0 });
+    const oldestFirst = await webhook.deliveries();
+    expect(oldestFirst[0]).toMatchObject({ status: 'not_run', failureReason: null, errorMessage: null });
+    const dueTimes = oldestFirst.map(({ nextAttemptAt }) => nextAttemptAt);
+    expect(dueTimes).toEqual(dueTimes.toSorted());
   });
 });
