@@ -17,7 +17,8 @@ test('what is younger than the retention stays, and the rest goes in small batch
   const db = openDatabase({ url: stack.databaseUrl, poolSize: 1 });
   async function rowsAfterEachBatch(retentionMs: number) {
     const left = new Set<number>();
-    for await (const _batch of deleteOldRows(db, retentionMs))
+    const batches = deleteOldRows(db, retentionMs);
+    while (!(await batches.next()).done)
       left.add((await rowsIn('deliveries')) + (await rowsIn('events')));
     return [...left];
   }

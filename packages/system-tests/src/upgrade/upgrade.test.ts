@@ -6,7 +6,7 @@ import { createDatabase, query, type TestDatabase, waitFor } from '@hooklane/tes
 import { startWorker } from '@hooklane/worker';
 import { Webhook } from 'standardwebhooks';
 import { type Stack, startStack } from '../test/stack.ts';
-import { loadFixture, readFixture, RELEASES } from './fixture.ts';
+import { loadFixture, readFixture, RELEASES } from './test/fixture.ts';
 
 const NEXT = '999-made-up';
 const NEXT_SQL = `

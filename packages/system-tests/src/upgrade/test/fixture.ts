@@ -13,7 +13,7 @@ export interface Fixture {
   tables: Record<string, Record<string, unknown>[]>;
 }
 
-const FOLDER = new URL('fixtures/', import.meta.url);
+const FOLDER = new URL('../fixtures/', import.meta.url);
 
 /** A loaded fixture was written this long ago: its retries are due, and its windows still open. */
 const AGE = '2 hours';

@@ -3,8 +3,8 @@ import { randomBytes } from 'node:crypto';
 import { VERSION } from '@hooklane/runtime';
 import { MIGRATIONS } from '@hooklane/store';
 import { startPostgres } from '@hooklane/testkit';
-import { attempted, dataOf } from '../delivery/test/lanes.ts';
-import { type Stack, startStack } from '../test/stack.ts';
+import { attempted, dataOf } from '../../delivery/test/lanes.ts';
+import { type Stack, startStack } from '../../test/stack.ts';
 import { dumpTables, type Fixture, writeFixture } from './fixture.ts';
 
 /** Leaves two webhooks, each with a delivery in every status. */
