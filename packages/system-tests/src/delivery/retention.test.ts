@@ -18,8 +18,7 @@ test('what is younger than the retention stays, and the rest goes in small batch
   async function rowsAfterEachBatch(retentionMs: number) {
     const left = new Set<number>();
     const batches = deleteOldRows(db, retentionMs);
-    while (!(await batches.next()).done)
-      left.add((await rowsIn('deliveries')) + (await rowsIn('events')));
+    while (!(await batches.next()).done) left.add((await rowsIn('deliveries')) + (await rowsIn('events')));
     return [...left];
   }
   try {
