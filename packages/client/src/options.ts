@@ -18,10 +18,19 @@ export interface CallOptions extends Pick<ClientOptions, 'timeoutMs' | 'retries'
   traceparent?: string;
 }
 
+/** `URL.canParse` would not do: once Node 20 has optimised it, it refuses international host names. */
+function isUrl(text: string): boolean {
+  try {
+    return Boolean(new URL(text));
+  } catch {
+    return false;
+  }
+}
+
 /** Where the API is, and the Authorization header for it. No message here may quote either: both can be secret. */
 export function addressOf(options: ClientOptions): { base: string; authorization?: string } {
   const given = (options.url ?? process.env.HOOKLANE_URL)?.trim() || 'http://127.0.0.1:9292';
-  if (!/^https?:\/\/[^\s?#]+$/i.test(given) || !URL.canParse(given)) {
+  if (!/^https?:\/\/[^\s?#]+$/i.test(given) || !isUrl(given)) {
     throw new TypeError('The URL (HOOKLANE_URL) must start with http:// or https://, and have no query');
   }
   const key = (options.apiKey ?? process.env.HOOKLANE_API_KEY)?.trim();

@@ -23,7 +23,10 @@ export function runLanes(context: Context, waker: Waker): Lanes {
     ...context,
     ledger: createLedger(context),
     leases: keepLeases(context),
-    largePayloads: createByteBudget(LARGE_PAYLOAD_BUDGET),
+    largePayloads: {
+      healthy: createByteBudget(LARGE_PAYLOAD_BUDGET),
+      failing: createByteBudget(LARGE_PAYLOAD_BUDGET / 4),
+    },
     sender: createSender({
       whitelists: whitelistsOf(settings),
       allowedNetworks: parseNetworks(settings.allowedNetworks),

@@ -24,7 +24,8 @@ import { observe } from './observe.ts';
 export interface PageTools extends Context {
   ledger: Ledger;
   sender: Sender;
-  largePayloads: ByteBudget;
+  /** Failing lanes have a budget of their own, so that hanging receivers cannot keep the other one full. */
+  largePayloads: { healthy: ByteBudget; failing: ByteBudget };
   wakeIn(lane: string, ms: number): void;
 }
 
@@ -85,7 +86,8 @@ export async function sendPage(tools: PageTools, page: Page): Promise<{ more: bo
       return judgeUnsent(due, 'expired', due.attemptsMade === 0 ? EXPIRED_UNTRIED : undefined);
     }
     if (due.event.payload !== undefined) return deliver(due, due.event.payload);
-    return tools.largePayloads(due.payloadBytes, async () =>
+    const failing = due.failures > 0 || lane.health.probing || lane.health.failedAt.length > 0;
+    return tools.largePayloads[failing ? 'failing' : 'healthy'](due.payloadBytes, async () =>
       tools.stopping.aborted
         ? undefined
         : deliver(due, await loadPayload(tools.db, hold.lease.lane, claim.revision, due.uuid)),

@@ -65,7 +65,7 @@ CREATE TABLE events (
   uuid uuid PRIMARY KEY,
   key text COLLATE "C" NOT NULL, -- The id that callers know.
   target text COLLATE "C" NOT NULL, -- Empty for none, so that the key is unique there too.
-  name text NOT NULL,
+  name text COLLATE "C" NOT NULL,
   payload text NOT NULL, -- Not jsonb, which would reorder its keys.
   context text,
   source text COLLATE "C",
@@ -75,6 +75,7 @@ CREATE TABLE events (
   created_at timestamptz NOT NULL DEFAULT date_trunc('milliseconds', now()),
   UNIQUE (key, target)
 );
+CREATE INDEX events_name ON events (name, uuid);
 CREATE INDEX events_target ON events (target, uuid) WHERE target <> '';
 CREATE INDEX events_source ON events (source) WHERE source IS NOT NULL;
 
