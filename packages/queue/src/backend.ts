@@ -74,7 +74,9 @@ export function createBackend(
     connection.on('error', onError);
     // On a cluster, the braces keep a queue's keys in one slot.
     const prefix = isCluster(redisUrl) ? '{bull}' : 'bull';
-    return { options: { connection, prefix }, awaitReady: false, disconnect: () => connection.disconnect() };
+    // BullMQ asks for the version once, and a producer whose one question failed would never work.
+    const options = { connection, prefix, skipVersionCheck: role === 'producer' };
+    return { options, awaitReady: false, disconnect: () => connection.disconnect() };
   }
 
   return {

@@ -1,4 +1,7 @@
-import { ConfigurationError, percentDecode } from '@hooklane/core';
+import { readFileSync } from 'node:fs';
+import { isIP } from 'node:net';
+import type { ConnectionOptions } from 'node:tls';
+import { ConfigurationError, messageOf, percentDecode } from '@hooklane/core';
 import { Cluster, Redis, type RedisOptions } from 'ioredis';
 
 const URL_PARTS =
@@ -8,6 +11,23 @@ const reconnectDelay = (tries: number): number => Math.min(tries * 100, 1000);
 
 export function isCluster(url: string): boolean {
   return URL_PARTS.exec(url)?.[2] === 'cluster';
+}
+
+/** `ca` names the only authorities to trust. `cert` and `key` are for a server that asks who we are. */
+function readTlsFiles(parameters: URLSearchParams, secure: boolean): ConnectionOptions | undefined {
+  const tls: ConnectionOptions = {};
+  for (const name of ['ca', 'cert', 'key'] as const) {
+    const path = parameters.get(name);
+    if (path === null) continue;
+    if (!secure)
+      throw new ConfigurationError(`REDIS_URL has ${name}=, which is for TLS: start it with rediss`);
+    try {
+      tls[name] = readFileSync(path);
+    } catch (error) {
+      throw new ConfigurationError(`The ${name} file of REDIS_URL cannot be read: ${messageOf(error)}`);
+    }
+  }
+  return secure ? tls : undefined;
 }
 
 /** A client that reconnects for ever, for a URL in any of the three forms of REDIS_URL. */
@@ -20,13 +40,18 @@ export function connectRedis(url: string, given: RedisOptions): Redis | Cluster 
     // After a failover, the old primary is a replica that refuses writes.
     reconnectOnError: (error) => error.message.startsWith('READONLY'),
   };
-  if (!topology) return new Redis(url, { ...options, retryStrategy: reconnectDelay });
-
+  const parameters = new URLSearchParams(query);
+  const tls = readTlsFiles(parameters, Boolean(secure));
   const nodes = hosts.split(',').map((node) => {
-    const [, host, port] = /^\[?(.*?)\]?(?::(\d+))?$/.exec(node) ?? [];
+    const [, host = '', port] = /^\[?(.*?)\]?(?::(\d+))?$/.exec(node) ?? [];
     return { host, port: Number(port ?? (topology === 'sentinel' ? 26379 : 6379)) };
   });
-  const tls = secure ? {} : undefined;
+  if (!topology) {
+    // Hosted services tell their customers apart by the name in the handshake.
+    const servername = nodes.find(({ host }) => !isIP(host))?.host;
+    return new Redis(url, { ...options, tls: tls && { ...tls, servername }, retryStrategy: reconnectDelay });
+  }
+
   const server = {
     ...options,
     tls,
@@ -39,6 +64,8 @@ export function connectRedis(url: string, given: RedisOptions): Redis | Cluster 
       redisOptions: server,
       enableOfflineQueue,
       clusterRetryStrategy: reconnectDelay,
+      // A certificate is checked against the node's name, which a look-up would replace with its address.
+      dnsLookup: (host, done) => done(null, host),
     });
   }
 
@@ -49,7 +76,7 @@ export function connectRedis(url: string, given: RedisOptions): Redis | Cluster 
     sentinels: nodes,
     name: percentDecode(name),
     db: Number(db ?? 0),
-    sentinelPassword: new URLSearchParams(query).get('sentinelPassword') ?? undefined,
+    sentinelPassword: parameters.get('sentinelPassword') ?? undefined,
     sentinelTLS: tls,
     enableTLSForSentinelMode: Boolean(tls),
     sentinelCommandTimeout: 3000,

@@ -1,18 +1,28 @@
 import pg from 'pg';
-import { DatabaseUnavailableError, isServerFault } from './errors.ts';
+import { DatabaseUnavailableError, isServerFault, sqlStateOf } from './errors.ts';
 import { configOf, rowsOf, type Statement } from './statement.ts';
 
 /** Short enough that the API can answer 503 within five seconds when Postgres says nothing at all. */
 export const TIMEOUT_MS = 4000;
 
-/**
- * Our statements reach rows by index. A plan that was made while a table was small would scan it, and a
- * prepared statement would keep that plan long after the table had grown.
- */
-const SESSION_SETTINGS = `
-  SELECT set_config(name, 'off', false)
-  FROM unnest(ARRAY['enable_seqscan', 'enable_bitmapscan', 'enable_hashjoin', 'enable_mergejoin', 'jit']) AS name
-  WHERE pg_backend_pid() = $1`;
+/** A statement that has longer than that is given up as early, if Postgres does not answer a new connection. */
+const PROBE_AFTER_MS = 1500;
+
+const SESSION_SETTINGS = {
+  // Our statements reach rows by index. A plan that was made while a table was small would scan it, and a
+  // prepared statement would keep that plan long after the table had grown.
+  enable_seqscan: 'off',
+  enable_bitmapscan: 'off',
+  enable_hashjoin: 'off',
+  enable_mergejoin: 'off',
+  jit: 'off',
+  // A statement keeps its locks until its rows are sent, and a frozen process reads none.
+  tcp_user_timeout: '10s',
+  // Postgres does not notice that we have given up on a statement that waits, so those would pile up.
+  lock_timeout: '10s',
+};
+
+const SET_UP_SESSION = `SELECT set_config(key, value, false) FROM json_each_text($2) WHERE pg_backend_pid() = $1`;
 
 export interface Connection {
   query<Row>(statement: Statement, values: unknown[], timeoutMs: number): Promise<Row[]>;
@@ -44,6 +54,8 @@ export function openConnections(url: string, size: number): Connections {
   const sessions = new WeakMap<pg.PoolClient, Session>();
   /** When one connection goes silent the others probably have too, so all of its generation are replaced. */
   let generation = 0;
+  let probing: Promise<boolean> | undefined;
+  const probe = (): Promise<boolean> => (probing ??= answers(url).finally(() => (probing = undefined)));
 
   async function take(): Promise<Connection> {
     const client = await pool.connect().catch((error: unknown) => {
@@ -60,7 +72,8 @@ export function openConnections(url: string, size: number): Connections {
     try {
       // A pooler makes up the process id that it tells its clients.
       const { processID } = client as unknown as { processID: number };
-      session.direct = (await connection.query(SESSION_SETTINGS, [processID], TIMEOUT_MS)).length > 0;
+      const applied = await connection.query(SET_UP_SESSION, [processID, SESSION_SETTINGS], TIMEOUT_MS);
+      session.direct = applied.length > 0;
     } catch (error) {
       client.release(true);
       throw error;
@@ -76,7 +89,7 @@ export function openConnections(url: string, size: number): Connections {
         if (fault) throw fault;
         const config = configOf(statement, values, session.direct);
         try {
-          return rowsOf(await withDeadline(client.query<unknown[]>(config), timeoutMs));
+          return rowsOf(await withDeadline(client.query<unknown[]>(config), timeoutMs, probe));
         } catch (error) {
           if (!isServerFault(error)) throw error;
           generation = Math.max(generation, session.generation + 1);
@@ -90,13 +103,37 @@ export function openConnections(url: string, size: number): Connections {
   return { take, close: () => pool.end() };
 }
 
-function withDeadline<Result>(work: Promise<Result>, timeoutMs: number): Promise<Result> {
+/** Whether there is a server at `url` that says anything, even a refusal. */
+async function answers(url: string): Promise<boolean> {
+  const client = new pg.Client({
+    connectionString: url,
+    connectionTimeoutMillis: TIMEOUT_MS - PROBE_AFTER_MS,
+  });
+  try {
+    await client.on('error', () => {}).connect();
+    return true;
+  } catch (error) {
+    return sqlStateOf(error) !== undefined;
+  } finally {
+    void client.end();
+  }
+}
+
+function withDeadline<Result>(
+  work: Promise<Result>,
+  timeoutMs: number,
+  probe: () => Promise<boolean>,
+): Promise<Result> {
   return new Promise((resolve, reject) => {
     // If this process was the slow one, the answer is waiting and is read before the immediate runs.
-    const timer = setTimeout(
-      () => setImmediate(() => reject(new Error(`no answer within ${Math.round(timeoutMs)} ms`))),
-      timeoutMs,
-    );
-    work.then(resolve, reject).finally(() => clearTimeout(timer));
+    const giveUp = (afterMs: number): void =>
+      void setImmediate(() => reject(new Error(`no answer within ${Math.round(afterMs)} ms`)));
+    const check = (): void => void probe().then((alive) => alive || giveUp(TIMEOUT_MS));
+    const timer = setTimeout(giveUp, timeoutMs, timeoutMs);
+    const checks = timeoutMs > TIMEOUT_MS ? setInterval(check, PROBE_AFTER_MS) : undefined;
+    work.then(resolve, reject).finally(() => {
+      clearTimeout(timer);
+      clearInterval(checks);
+    });
   });
 }

@@ -18,8 +18,8 @@ export function sqlStateOf(error: unknown): string | undefined {
   return error instanceof pg.DatabaseError ? error.code : undefined;
 }
 
-/** Connection faults, exhausted resources, a shutdown, disk faults, and a primary that has become a replica. */
-const SERVER_FAULT = /^(08|53|57|58|25006|25P03)/;
+/** Connection faults, exhausted resources, a stuck lock, a shutdown, disk faults, and a primary turned replica. */
+const SERVER_FAULT = /^(08|53|55P03|57|58|25006|25P03)/;
 
 /** Whether an error is the server's or the network's, and says nothing about the statement. */
 export function isServerFault(error: unknown): boolean {

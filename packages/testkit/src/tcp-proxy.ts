@@ -12,8 +12,11 @@ export interface TcpProxy {
   refuse(): void;
   /** Keeps connections open, old and new, and passes nothing on: a network partition. */
   blackHole(): void;
+  isBlackHole(): boolean;
   /** Lets traffic through again, beginning with what a black hole held back. */
   restore(): void;
+  /** Ends a black hole for new connections only. Those that are open stay silent for ever. */
+  abandon(): void;
   close(): Promise<void>;
 }
 
@@ -22,12 +25,12 @@ export async function startTcpProxy(targetUrl: string): Promise<TcpProxy> {
   const url = new URL(targetUrl);
   const targetPort = Number(url.port);
   const sockets = new Set<Socket>();
+  const abandoned = new WeakSet<Socket>();
   let refusing = false;
   let heldBack: (() => void)[] | undefined;
 
-  const pass = (step: () => void) => (heldBack ? heldBack.push(step) : step());
-
   function forward(from: Socket, to: Socket): void {
+    const pass = (step: () => void) => abandoned.has(from) || (heldBack ? heldBack.push(step) : step());
     sockets.add(from.setNoDelay());
     from.on('data', (chunk) => pass(() => to.write(chunk)));
     from.on('error', () => pass(() => to.destroy()));
@@ -59,11 +62,16 @@ export async function startTcpProxy(targetUrl: string): Promise<TcpProxy> {
     blackHole() {
       heldBack ??= [];
     },
+    isBlackHole: () => heldBack !== undefined,
     restore() {
       const steps = heldBack ?? [];
       refusing = false;
       heldBack = undefined;
       for (const step of steps) step();
+    },
+    abandon() {
+      for (const socket of sockets) abandoned.add(socket);
+      heldBack = undefined;
     },
     async close() {
       const closed = new Promise((resolve) => server.close(resolve));

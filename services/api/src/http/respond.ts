@@ -41,6 +41,7 @@ export async function respond(
     return failureReply(failure, request.headers.accept, baseOf(request, services), request.path);
   });
   const { status = 200, body, type = HAL } = reply;
+  if (status === 202) postgresFaults.recovered(); // Something has just been stored.
   const text = body === undefined || typeof body === 'string' ? body : toJson(body);
   response.writeHead(status, {
     'cache-control': 'no-store',

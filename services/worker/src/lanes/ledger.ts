@@ -39,9 +39,11 @@ export function createLedger({ id, db, settings: { leaseMs }, stopping, report }
     claim: (lane, size) => claim({ lane, size }),
 
     // An attempt that is not recorded will be made again, so this outwaits an outage. Even a lease that has
-    // run out is good for the record, unless another worker has taken the lane since.
+    // run out is good for the record, unless another worker has taken the lane since. A worker that is
+    // stopping waits for the length of a lease.
     async record(hold, step) {
       if (step.release) hold.drop();
+      const givesUpAt = performance.now() + leaseMs;
       for (;;) {
         const askedAt = moment();
         try {
@@ -49,7 +51,8 @@ export function createLedger({ id, db, settings: { leaseMs }, stopping, report }
           if (version) hold.renewed(askedAt);
           return version;
         } catch (error) {
-          if (!(isOutage(error) || isCollision(error)) || (stopping.aborted && !hold.isValid())) throw error;
+          const outOfTime = stopping.aborted && performance.now() > givesUpAt;
+          if (outOfTime || !(isOutage(error) || isCollision(error))) throw error;
           report('Recording attempts', error);
           await sleep(OUTAGE_PAUSE_MS);
         }

@@ -38,7 +38,7 @@ export async function makeAttempt(
   if (!hold.isValid()) return undefined;
 
   const startedAt = performance.now();
-  const exchange = await sender.send(request, { timeoutMs, signal: hold.signal });
+  const exchange = await sender.send(request, { timeoutMs, signal: hold.signal, confirm: hold.isValid });
   const durationMs = performance.now() - startedAt;
   return {
     exchange,

@@ -46,6 +46,9 @@ export function runLanes(context: Context, waker: Waker): Lanes {
     }
   });
 
+  // From here on a turn would only take its lane and give it back.
+  context.stopping.addEventListener('abort', () => void scheduler.stop());
+
   return {
     wake: scheduler.wake,
     load: scheduler.load,

@@ -10,9 +10,11 @@ export class Deadline {
   readonly #watchers = new Set<Watcher>();
   readonly #signal: AbortSignal;
   readonly #timer: NodeJS.Timeout;
+  readonly #confirm: () => boolean;
   #failure: SendFailure | undefined;
 
-  constructor(timeoutMs: number, signal: AbortSignal) {
+  constructor(timeoutMs: number, signal: AbortSignal, confirm = (): boolean => true) {
+    this.#confirm = confirm;
     this.#signal = signal;
     this.#timer = setTimeout(
       () => this.#end(new SendFailure('timeout', `No response within ${timeoutMs / 1000} s`)),
@@ -24,6 +26,12 @@ export class Deadline {
   throwIfEnded(): void {
     if (this.#signal.aborted) this.#abort();
     if (this.#failure) throw this.#failure;
+  }
+
+  /** Whether to write now. A process that was frozen gets here before any timer can tell it so. */
+  confirm(): boolean {
+    if (!this.#confirm()) this.#abort();
+    return !this.#failure;
   }
 
   /** Calls the watcher when the deadline ends, or throws if it has. Returns the way to stop watching. */

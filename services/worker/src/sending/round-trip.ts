@@ -103,6 +103,7 @@ export function roundTrip(
         open: transport.open,
       };
       outgoing = http.request(native).on('error', fail).on('upgrade', leaveHttp).on('connect', leaveHttp);
+      outgoing.on('socket', (socket) => deadline.confirm() || socket.destroy());
       return outgoing;
     };
 

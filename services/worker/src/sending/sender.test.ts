@@ -44,6 +44,19 @@ describe('the request', () => {
     expect(server.sockets).toHaveLength(1);
   });
 
+  test('is not written unless it is confirmed at the last moment, on a new connection or a kept one', async () => {
+    const server = await httpServer((response) => response.end());
+    const send = testSender();
+    for (const confirmed of [false, true, false, true]) {
+      const { error } = await send(server.url, {
+        body: Buffer.from(`${confirmed}`),
+        confirm: () => confirmed,
+      });
+      expect(error?.kind).toBe(confirmed ? undefined : 'aborted');
+    }
+    expect(server.requests.map(({ body }) => body)).toEqual(['true', 'true']);
+  });
+
   test.each([302, 307, 503])('is neither redirected nor repeated after a %i', async (status) => {
     const server = await httpServer((response) => response.writeHead(status, { location: '/next' }).end());
     expect((await testSender()(server.url, { method: 'PUT' })).response.status).toBe(status);

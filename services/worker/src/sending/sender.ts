@@ -36,9 +36,16 @@ export interface SenderOptions {
   resolve?: Resolve;
 }
 
+export interface SendOptions {
+  timeoutMs: number;
+  signal: AbortSignal;
+  /** Asked just before the first byte is written. False cancels the request. */
+  confirm?: () => boolean;
+}
+
 export interface Sender {
   /** Sends the request at most once, and never rejects. When it resolves, nothing of it is still in flight. */
-  send(request: OutgoingRequest, options: { timeoutMs: number; signal: AbortSignal }): Promise<Exchange>;
+  send(request: OutgoingRequest, options: SendOptions): Promise<Exchange>;
   close(): void;
 }
 
@@ -91,8 +98,8 @@ export function createSender(options: SenderOptions): Sender {
   }
 
   return {
-    async send(request, { timeoutMs, signal }) {
-      const deadline = new Deadline(timeoutMs, signal);
+    async send(request, { timeoutMs, signal, confirm }) {
+      const deadline = new Deadline(timeoutMs, signal, confirm);
       const secrets = [...(proxyFor(request.url)?.secrets ?? [])];
       let exchange: Exchange;
       try {

@@ -1,8 +1,8 @@
 import { type Exchange, type OutgoingRequest, parseHostWhitelist, parseNetworks } from '@hooklane/core';
-import { createSender, type Sender, type SenderOptions } from '../sender.ts';
+import { createSender, type Sender, type SenderOptions, type SendOptions } from '../sender.ts';
 import { stopServers } from './servers.ts';
 
-type Extras = Partial<Omit<OutgoingRequest, 'url'>> & { timeoutMs?: number; signal?: AbortSignal };
+type Extras = Partial<Omit<OutgoingRequest, 'url'>> & Partial<SendOptions>;
 export type Send = (url: string, extras?: Extras) => Promise<Exchange>;
 
 const senders: Sender[] = [];
@@ -25,10 +25,10 @@ export function testSender(
     ...overrides,
   });
   senders.push(sender);
-  return (url, { timeoutMs = 30_000, signal = new AbortController().signal, ...request } = {}) =>
+  return (url, { timeoutMs = 30_000, signal = new AbortController().signal, confirm, ...request } = {}) =>
     sender.send(
       { method: 'POST', url: new URL(url), headers: {}, body: Buffer.from('{}'), ...request },
-      { timeoutMs, signal },
+      { timeoutMs, signal, confirm },
     );
 }
 

@@ -1,0 +1,58 @@
+import { EVENTS_QUEUE } from '@hooklane/queue';
+import { waitFor } from '@hooklane/testkit';
+import { createPostgresBackend, type Job, Queue, type QueueOptions } from 'bullmq';
+import type { Stack } from './stack.ts';
+
+/** The queue `hooklane-events`, as another application opens it. The caller closes it. */
+export function openEventQueue(where: Pick<Stack, 'redis' | 'databaseUrl'> | QueueOptions): Queue {
+  const queue: Queue =
+    'connection' in where
+      ? new Queue(EVENTS_QUEUE, where)
+      : where.redis
+        ? new Queue(EVENTS_QUEUE, { connection: { url: where.redis.url } })
+        : (new Queue(
+            EVENTS_QUEUE,
+            { connection: { connectionString: where.databaseUrl } },
+            createPostgresBackend,
+          ) as any);
+  return queue.on('error', () => {}); // It reconnects by itself.
+}
+
+/** Waits for a job to reach a state, and gives it as it is then. */
+export async function jobWhen(queue: Queue, { id }: Job, state: string): Promise<Job> {
+  await waitFor(async () => (await queue.getJobState(id!)) === state, {
+    message: `job ${id} to be ${state}`,
+  });
+  return (await queue.getJob(id!))!;
+}
+
+/** With the sweeper idle, a delivery shows that the queue itself works. */
+export const NO_SWEEPER = { HOOKLANE_SWEEP_INTERVAL: '1h' };
+
+/** The status code and body of a service's /readyz. */
+export async function readiness({ url }: { url: string }): Promise<object> {
+  const response = await fetch(`${url}/readyz`);
+  return { code: response.status, ...((await response.json()) as object) };
+}
+
+export async function untilReady(...services: { url: string }[]): Promise<void> {
+  for (const service of services) {
+    await waitFor(async () => ((await readiness(service)) as any).status === 'ok', {
+      message: '/readyz to say ok',
+    });
+  }
+}
+
+/** Both queues carry an event to a new webhook: the wake-up of one sent by REST, and a job. Needs `NO_SWEEPER`. */
+export async function expectQueuesToWork(stack: Stack, queue: Queue): Promise<void> {
+  await untilReady(stack, ...stack.workers);
+  const webhook = await stack.addWebhook();
+  await webhook.publish('by REST');
+  await webhook.settled(1);
+  const job = await waitFor(() =>
+    queue.add('event', { id: webhook.event, name: webhook.event, payload: 'by the queue' }),
+  );
+  await jobWhen(queue, job, 'completed');
+  await webhook.settled(2);
+  expect(webhook.requests().map(({ text }) => JSON.parse(text).data)).toEqual(['by REST', 'by the queue']);
+}
