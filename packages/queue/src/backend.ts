@@ -1,3 +1,4 @@
+import { ConfigurationError, messageOf } from '@hooklane/core';
 import {
   createPostgresBackend,
   type Processor,
@@ -84,7 +85,7 @@ export function createBackend(
       const { options, factory, awaitReady, disconnect } = link('producer');
       const queue = new Queue(name, { ...options, streams: { events: { maxLen: 100 } } }, factory);
       queue.on('error', onError);
-      if (awaitReady) await queue.waitUntilReady();
+      if (awaitReady) await untilReady(queue);
       return {
         add: async (data: Data) =>
           void (await queue.add(name, data, { removeOnComplete: true, removeOnFail: true })),
@@ -97,10 +98,24 @@ export function createBackend(
       const { options, factory, awaitReady, disconnect } = link('consumer');
       const worker = new Worker(name, processor, { ...given, ...options, runRetryDelay: 1000 }, factory);
       worker.on('error', onError);
-      if (awaitReady) await worker.waitUntilReady();
+      if (awaitReady) await untilReady(worker);
       return { close: () => within(CLOSING_MS, worker.close()).then(disconnect) };
     },
   };
+}
+
+async function untilReady(client: {
+  waitUntilReady(): Promise<unknown>;
+  close(): Promise<void>;
+}): Promise<void> {
+  try {
+    await client.waitUntilReady();
+  } catch (error) {
+    await within(CLOSING_MS, client.close());
+    throw new ConfigurationError(
+      `The queue cannot run on the Postgres at DATABASE_URL: ${messageOf(error)}. Behind a pooler such as PgBouncer, set REDIS_URL`,
+    );
+  }
 }
 
 /** Waits for `work` to end either way, but no longer than `ms`: BullMQ's calls hang while Redis is down. */

@@ -14,6 +14,9 @@ export interface EventJob {
 /** A `refused` job fails for good and stays for inspection. One that is `postponed` comes back. */
 export type JobResult = { stored: unknown } | { refused: string } | { postponedMs: number };
 
+/** A reason may quote the job. Postgres would refuse these characters, and the job would never end. */
+const storable = (text: string): string => text.replaceAll('\0', '\uFFFD').toWellFormed();
+
 export function consumeEventJobs(
   backend: Backend,
   handle: (job: EventJob) => Promise<JobResult>,
@@ -23,7 +26,7 @@ export function consumeEventJobs(
     async (job, token) => {
       const result = await handle({ id: job.id as string, timestamp: job.timestamp, data: job.data });
       if ('stored' in result) return result.stored;
-      if ('refused' in result) throw new UnrecoverableError(result.refused);
+      if ('refused' in result) throw new UnrecoverableError(storable(result.refused));
       await job.moveToDelayed(Date.now() + result.postponedMs, token);
       throw new DelayedError();
     },

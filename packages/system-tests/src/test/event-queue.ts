@@ -30,14 +30,14 @@ export async function jobWhen(queue: Queue, { id }: Job, state: string): Promise
 export const NO_SWEEPER = { HOOKLANE_SWEEP_INTERVAL: '1h' };
 
 /** The status code and body of a service's /readyz. */
-export async function readiness({ url }: { url: string }): Promise<object> {
+export async function readiness({ url }: { url: string }): Promise<any> {
   const response = await fetch(`${url}/readyz`);
   return { code: response.status, ...((await response.json()) as object) };
 }
 
 export async function untilReady(...services: { url: string }[]): Promise<void> {
   for (const service of services) {
-    await waitFor(async () => ((await readiness(service)) as any).status === 'ok', {
+    await waitFor(async () => (await readiness(service)).status === 'ok', {
       message: '/readyz to say ok',
     });
   }
