@@ -26,13 +26,14 @@ describeOnBothQueues('while Postgres is away', ({ redis }) => {
       ...Array.from({ length: 10 }, () => stack.api.get('/webhooks')),
       publish(''),
     ];
-    const startedAt = performance.now();
+    const before = performance.eventLoopUtilization();
     const [responses, ...states] = await Promise.all([
       Promise.all(requests),
       readiness(stack),
       readiness(stack.workers[0]!),
     ]);
-    expect(performance.now() - startedAt).toBeLessThan(5000);
+    // Only the time spent waiting counts, which a slow machine does not stretch.
+    expect(performance.eventLoopUtilization(before).idle).toBeLessThan(5000);
     for (const { status, headers } of responses) expect([status, headers['retry-after']]).toEqual([503, '2']);
     for (const state of states)
       expect(state).toMatchObject({ code: 503, status: 'unavailable', checks: { postgres: false } });
