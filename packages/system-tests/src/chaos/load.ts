@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { History } from './history.ts';
 import type { Publishers } from './publishers.ts';
 
 const TOPICS = 10;
@@ -6,6 +7,7 @@ const QUEUE_TOPICS = 2;
 const WEBHOOKS_PER_TOPIC = 5;
 const ORDERED_PER_TOPIC = 2;
 const LARGEST_BATCH = 50;
+const BACKLOG_SECONDS = 15;
 
 const topics = Array.from({ length: TOPICS }, (_, index) => ({
   topic: `topic${index}`,
@@ -25,26 +27,32 @@ export async function subscribeToLoad(publishers: Publishers): Promise<void> {
   }
 }
 
-export const deliveriesOf = (events: number): number => events * WEBHOOKS_PER_TOPIC;
-
-/** Publishes at a steady rate until `isEnough`. What an outage held up follows in batches. */
+/**
+ * Publishes at a steady rate, until `deliveries` are promised and `mayEnd`. What an outage held up follows in
+ * batches. On a machine that cannot keep up it slows down, so that the backlog does not outgrow the run.
+ */
 export async function runLoad(
   publishers: Publishers,
-  deliveriesPerSecond: number,
-  isEnough: () => boolean,
+  { events, calls }: History,
+  { deliveries, perSecond, mayEnd }: { deliveries: number; perSecond: number; mayEnd(): boolean },
 ): Promise<void> {
-  const intervalMs = (1000 * deliveriesOf(TOPICS)) / deliveriesPerSecond;
-  const startedAt = Date.now();
+  const intervalMs = (1000 * TOPICS * WEBHOOKS_PER_TOPIC) / perSecond;
+  const promised = (): number =>
+    WEBHOOKS_PER_TOPIC *
+    events.filter(({ topic, forfeited }) => !forfeited && topic.startsWith('topic')).length;
+  const isBehind = (): boolean =>
+    WEBHOOKS_PER_TOPIC * events.length - calls.length > perSecond * BACKLOG_SECONDS;
 
   await Promise.all(
     topics.map(async ({ topic, queued }, index) => {
-      const dueAt = (number: number): number => startedAt + (number + index / TOPICS) * intervalMs;
-      for (let next = 1; !isEnough();) {
-        await sleep(Math.max(0, dueAt(next) - Date.now()));
-        const events = [{ topic, number: next++ }];
-        while (dueAt(next) <= Date.now() && events.length < LARGEST_BATCH)
-          events.push({ topic, number: next++ });
-        await (queued ? publishers.byQueue(events) : publishers.byRest(events));
+      let dueAt = Date.now() + (intervalMs * index) / TOPICS;
+      for (let number = 1; !(mayEnd() && promised() >= deliveries);) {
+        if (isBehind()) dueAt = Date.now() + 5 * intervalMs;
+        await sleep(Math.max(0, dueAt - Date.now()));
+        const batch = [];
+        do batch.push({ topic, number: number++ });
+        while ((dueAt += intervalMs) <= Date.now() && batch.length < LARGEST_BATCH);
+        await (queued ? publishers.byQueue(batch) : publishers.byRest(batch));
       }
     }),
   );

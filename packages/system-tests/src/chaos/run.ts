@@ -4,7 +4,7 @@ import { runFaults } from './faults.ts';
 import { type Fleet, startFleet } from './fleet.ts';
 import type { History } from './history.ts';
 import { audit, LONGEST_STALL_MS } from './ledger.ts';
-import { deliveriesOf, runLoad, subscribeToLoad } from './load.ts';
+import { runLoad, subscribeToLoad } from './load.ts';
 import { createPublishers } from './publishers.ts';
 import { startChaosReceiver } from './receiver.ts';
 import { type FaultKind, planFaults } from './schedule.ts';
@@ -33,13 +33,9 @@ export async function runChaos(
     await subscribeToLoad(publishers);
 
     let calm = false;
-    const promised = (): number =>
-      deliveriesOf(
-        history.events.filter(({ topic, forfeited }) => !forfeited && topic.startsWith('topic')).length,
-      );
-    const rate = deliveries / (Math.max(faults, 1) * SECONDS_PER_FAULT);
+    const perSecond = deliveries / (Math.max(faults, 1) * SECONDS_PER_FAULT);
     const outcomes = await Promise.allSettled([
-      runLoad(publishers, rate, () => calm && promised() >= deliveries),
+      runLoad(publishers, history, { deliveries, perSecond, mayEnd: () => calm }),
       runFaults({ fleet, publishers, receiver, history }, planFaults(seed, faults), (kind) =>
         onStrike(kind, history),
       ).finally(() => (calm = true)),
