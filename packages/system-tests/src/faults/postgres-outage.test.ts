@@ -1,5 +1,6 @@
 import { cleanUpList, createDatabase, startPostgres, startTcpProxy, waitFor } from '@hooklane/testkit';
 import { expectQueuesToWork, jobWhen, NO_SWEEPER, openEventQueue, readiness } from '../test/event-queue.ts';
+import { expectQuietLog } from '../test/outage-log.ts';
 import { describeOnBothQueues, type Stack, startStack } from '../test/stack.ts';
 
 describeOnBothQueues('while Postgres is away', ({ redis }) => {
@@ -40,15 +41,6 @@ describeOnBothQueues('while Postgres is away', ({ redis }) => {
     await stack.api.get('/healthz').expect(200);
   }
 
-  function expectQuietLog({ logs }: Stack) {
-    const faults = logs.filter(({ level }) => level !== 'info').map(({ message }) => message);
-    expect(faults.filter((message) => message === 'Postgres failed')).toHaveLength(2);
-    expect(
-      faults.filter((message) => !/^(Postgres|The queue) (failed|is still failing)$/.test(message)),
-    ).toEqual([]);
-    expect(faults.length).toBeLessThanOrEqual(8);
-  }
-
   test('crashed: the API answers 503, jobs and attempts wait, and all goes on after the restart', async () => {
     const postgres = cleanUp.add(await startPostgres(), ({ stop }) => stop());
     const { stack, queue } = await start(postgres.url);
@@ -65,7 +57,7 @@ describeOnBothQueues('while Postgres is away', ({ redis }) => {
     const job = redis ? await queue.add('event', { name: webhook.event, payload: 'during' }) : undefined;
     if (job) await jobWhen(queue, job, 'active');
     await expectRefusals(stack);
-    await waitFor(() => stack.logs.filter(({ message }) => message === 'Postgres failed').length === 2);
+    await waitFor(() => stack.logs.some(({ service, message }) => service === 'worker' && message === 'Postgres failed'));
     if (job) expect(await job.getState()).toBe('active');
 
     await postgres.restart();
@@ -75,7 +67,7 @@ describeOnBothQueues('while Postgres is away', ({ redis }) => {
       job ? ['before', 'during'] : ['before'],
     );
     await expectQueuesToWork(stack, queue);
-    expectQuietLog(stack);
+    await expectQuietLog(stack, 'Postgres', 2);
   }, 120_000);
 
   test('silent: the API answers 503 as soon, and all goes on though the old connections never speak again', async () => {
@@ -87,6 +79,6 @@ describeOnBothQueues('while Postgres is away', ({ redis }) => {
     await expectRefusals(stack);
     link.abandon();
     await expectQueuesToWork(stack, queue);
-    expectQuietLog(stack);
+    await expectQuietLog(stack, 'Postgres', 2);
   }, 120_000);
 });

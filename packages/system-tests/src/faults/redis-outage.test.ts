@@ -1,5 +1,6 @@
 import { cleanUpList, describeWith, startRedis, startTcpProxy, waitFor } from '@hooklane/testkit';
 import { expectQueuesToWork, NO_SWEEPER, openEventQueue, readiness } from '../test/event-queue.ts';
+import { expectQuietLog } from '../test/outage-log.ts';
 import { type Stack, startStack } from '../test/stack.ts';
 
 describeWith('redis-server', 'while Redis is away', () => {
@@ -37,17 +38,6 @@ describeWith('redis-server', 'while Redis is away', () => {
     await stack.workers.pop()!.stop();
   }
 
-  function expectQuietLog({ logs }: Stack) {
-    const faults = logs.filter(({ level }) => level !== 'info').map(({ message }) => message);
-    // One line from each of the three services, and on a slow machine a reminder.
-    expect(faults.filter((message) => message !== 'The queue is still failing')).toEqual(
-      Array(3).fill('The queue failed'),
-    );
-    expect(faults.length).toBeLessThanOrEqual(6);
-    expect(logs.filter(({ message }) => message === 'The queue recovered')).toHaveLength(2);
-    expect(JSON.stringify(logs)).not.toContain('hunter2');
-  }
-
   test('killed: events are accepted and delivered, and the queue works again after an empty restart', async () => {
     const { redis, stack, queue } = await start();
     await expectQueuesToWork(stack, queue);
@@ -55,16 +45,18 @@ describeWith('redis-server', 'while Redis is away', () => {
     await expectToCarryOn(stack);
     await redis.restart();
     await expectQueuesToWork(stack, queue);
-    expectQuietLog(stack);
-  });
+    await expectQuietLog(stack, 'The queue', 3);
+    expect(JSON.stringify(stack.logs)).not.toContain('hunter2');
+  }, 120_000);
 
   test('down from the start: the same, once it comes', async () => {
     const { link, stack, queue } = await start({ down: true });
     await expectToCarryOn(stack);
     link.restore();
     await expectQueuesToWork(stack, queue);
-    expectQuietLog(stack);
-  });
+    await expectQuietLog(stack, 'The queue', 3);
+    expect(JSON.stringify(stack.logs)).not.toContain('hunter2');
+  }, 120_000);
 
   test('silent: the same, though the old connections never speak again', async () => {
     const { link, stack, queue } = await start();
@@ -73,6 +65,7 @@ describeWith('redis-server', 'while Redis is away', () => {
     await expectToCarryOn(stack);
     link.abandon();
     await expectQueuesToWork(stack, queue);
-    expectQuietLog(stack);
+    await expectQuietLog(stack, 'The queue', 3);
+    expect(JSON.stringify(stack.logs)).not.toContain('hunter2');
   }, 120_000);
 });
