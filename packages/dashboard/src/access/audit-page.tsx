@@ -10,6 +10,7 @@ import { Empty, Loaded } from '../parts/states.tsx';
 import { Pager, Table } from '../parts/table.tsx';
 import { Time } from '../parts/time.tsx';
 import { href, setQuery, usePlace } from '../shell/router.ts';
+import { useWebhookNames } from '../webhooks/names.ts';
 
 const ACTIONS: Record<string, string> = {
   'webhook.created': 'Created a webhook',
@@ -34,6 +35,7 @@ const ACTIONS: Record<string, string> = {
 
 export function AuditPage(): JSX.Element {
   const { tenant } = useAccess();
+  const names = useWebhookNames();
   const { action, subject, target, cursor } = usePlace().query;
   const list = useResource<AuditTrail>(withQuery('/audit', { action, subject, target, cursor }), {
     every: 10_000,
@@ -78,7 +80,11 @@ export function AuditPage(): JSX.Element {
                         </span>
                       ),
                     },
-                    { title: 'Subject', look: 'main extra', cell: (entry) => <Subject entry={entry} /> },
+                    {
+                      title: 'Subject',
+                      look: 'main extra',
+                      cell: (entry) => <Subject entry={entry} name={names.get(entry.subject)} />,
+                    },
                     {
                       title: 'By',
                       look: 'main',
@@ -101,13 +107,13 @@ export function AuditPage(): JSX.Element {
   );
 }
 
-function Subject({ entry: { action, subject } }: { entry: AuditEntry }): JSX.Element {
+function Subject({ entry: { action, subject }, name }: { entry: AuditEntry; name?: string }): JSX.Element {
   const ofWebhook = /^(webhook|secret|deliveries)\./.test(action) && action !== 'webhook.deleted';
   const section = action === 'delivery.retried' ? 'deliveries' : ofWebhook && 'webhooks';
   if (!section) return <span class="clip mono muted">{subject}</span>;
   return (
-    <a class="clip mono" href={href(`/${section}/${subject}`)}>
-      {subject}
+    <a class={name ? 'clip' : 'clip mono'} href={href(`/${section}/${subject}`)} title={subject}>
+      {name ?? subject}
     </a>
   );
 }

@@ -111,12 +111,11 @@ function NextAttempt({
   delivery: DeliveryDetail;
 }): JSX.Element {
   const { data } = useResource<WebhookStatus>(`/webhooks/${webhookUuid}/status`, { every: 5000 });
-  const paused = (data?.pausedUntil ?? '') > (nextAttemptAt ?? '');
-  const at = paused ? data?.pausedUntil : nextAttemptAt;
+  const paused = data?.paused && data.pausedUntil === nextAttemptAt;
   return (
     <>
       {paused && 'The webhook is paused. '}
-      The next attempt is due {at && <Relative at={at} awaited />}, with{' '}
+      The next attempt is due {nextAttemptAt && <Relative at={nextAttemptAt} awaited />}, with{' '}
       {plural(attemptsRemaining, 'attempt')} left.
     </>
   );

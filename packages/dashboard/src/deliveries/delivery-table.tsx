@@ -22,7 +22,17 @@ export function DeliveryTable({ deliveries, without }: DeliveryTableProps): JSX.
       rows={deliveries}
       keyOf={({ uuid }) => uuid}
       columns={[
-        { title: 'Status', cell: ({ status }) => <StatusBadge status={status} /> },
+        {
+          title: 'Status',
+          cell: ({ status, createdAt }) => (
+            <>
+              <StatusBadge status={status} />
+              <small class="narrow">
+                <Relative at={createdAt} />
+              </small>
+            </>
+          ),
+        },
         without === 'event'
           ? { title: 'Webhook', look: 'main', cell: (delivery) => link(delivery, webhookNameOf(delivery)) }
           : {

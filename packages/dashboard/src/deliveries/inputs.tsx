@@ -1,17 +1,10 @@
 import type { JSX } from 'preact';
-import type { Link, WebhookList } from '../api/types.ts';
-import { useResource } from '../api/use-resource.ts';
 import { type FieldProps, SelectField, TextField } from '../parts/fields.tsx';
+import { useWebhookNames } from '../webhooks/names.ts';
 
 export function WebhookSelect({ none, ...field }: FieldProps & { none: string }): JSX.Element {
-  const { data } = useResource<WebhookList>('/webhooks');
-  const links = (data?._links['pb:webhooks'] ?? []) as Link[];
-  const options = links.map(
-    ({ href, name = '' }) => [href.split('/').at(-1) ?? '', name.slice(0, 80)] as const,
-  );
-  return (
-    <SelectField {...field} options={[['', none], ...options.sort(([, a], [, b]) => a.localeCompare(b))]} />
-  );
+  const options = [...useWebhookNames()].sort(([, a], [, b]) => a.localeCompare(b));
+  return <SelectField {...field} options={[['', none], ...options]} />;
 }
 
 /** Its value is in UTC, so that a link means the same to everyone. It is shown in the reader's time zone. */

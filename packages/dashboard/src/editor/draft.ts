@@ -27,10 +27,11 @@ export function isWithin(field: string, path: string): boolean {
 
 /** The faults of a member and of its parts, as sentences about `label`. */
 export function errorsAt(errors: FieldErrors, path: string, label: string): string[] {
+  const subject = label.endsWith('s') ? 'This' : label;
   return Object.entries(errors)
     .filter(([field]) => isWithin(field, path))
     .flatMap(([field, messages]) => {
       const part = field.slice(path.length + 1).replace(/^\d+$/, (index) => `Item ${Number(index) + 1}`);
-      return messages.map((message) => (/^[A-Z]/.test(message) ? message : `${part || label} ${message}`));
+      return messages.map((message) => (/^[A-Z]/.test(message) ? message : `${part || subject} ${message}`));
     });
 }

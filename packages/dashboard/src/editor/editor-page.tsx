@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { useEffect, useRef, useState } from 'preact/hooks';
+import { useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { ApiError, type FieldErrors, request } from '../api/request.ts';
 import type { Preview, Webhook } from '../api/types.ts';
 import { useAction } from '../api/use-action.ts';
@@ -11,7 +11,7 @@ import { Segments, TextField } from '../parts/fields.tsx';
 import { Card, Page } from '../parts/page.tsx';
 import { LoadedPage, Notice } from '../parts/states.tsx';
 import { toast } from '../parts/toast.tsx';
-import { go, href } from '../shell/router.ts';
+import { go, href, unsaved } from '../shell/router.ts';
 import { sampleEvent, useCatalogue } from '../webhooks/sample-event.ts';
 import { type Draft, DraftContext, isWithin } from './draft.ts';
 import { Form } from './form.tsx';
@@ -71,7 +71,10 @@ function Editor({ saved, initial }: { saved?: Webhook; initial: string }): JSX.E
     toast(saved ? 'Saved the webhook' : 'Created the webhook');
   });
   useEffect(() => form.current?.querySelector<HTMLElement>('[aria-invalid=true]')?.focus(), [save.error]);
-  useWarningOnLeave(text !== initial);
+  useLayoutEffect(() => {
+    unsaved.set(text !== initial);
+    return () => unsaved.set(false);
+  }, [text]);
 
   const refusal = tried === text && !stuck ? save.error : undefined;
   const faults = { ...(refusal ?? preview.error)?.fields, ...unwritten };
@@ -154,12 +157,4 @@ function Source({ draft, fault }: { draft: Draft; fault?: string[] }): JSX.Eleme
       />
     </Card>
   );
-}
-
-function useWarningOnLeave(unsaved: boolean): void {
-  useEffect(() => {
-    const warn = (event: Event): void => event.preventDefault();
-    if (unsaved) addEventListener('beforeunload', warn);
-    return () => removeEventListener('beforeunload', warn);
-  }, [unsaved]);
 }

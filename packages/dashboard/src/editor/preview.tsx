@@ -33,7 +33,7 @@ export function PreviewCard({ preview, unwritten, event, onEventChange }: Previe
       <TextField
         label="Sample event"
         mono
-        rows={8}
+        rows={9}
         value={event}
         onChange={onEventChange}
         errors={fault ? [`It ${fault}`] : []}

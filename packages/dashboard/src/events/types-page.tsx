@@ -98,7 +98,6 @@ function TypeRow({
     <Disclosure summary={summary}>
       {() => (
         <>
-          {description && <p>{description}</p>}
           <div class="halves">
             {part('Example', valueAt(text, 'example'))}
             {part('Schema', valueAt(text, 'schema'))}

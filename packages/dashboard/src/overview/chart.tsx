@@ -25,11 +25,6 @@ const WHOLE_STEPS = Array.from({ length: 10 }, (_, power) =>
   [1, 2, 5].map((digit) => digit * 10 ** power),
 ).flat();
 
-function valueOf(step: StatsStep, { member }: Series): number | null {
-  const value = step[member];
-  return value === null ? null : Math.max(0, value);
-}
-
 /** Its legend shows the figures of the step under the pointer, or of the one that the arrow keys have reached. */
 export function Chart({ title, stats, series, format }: ChartProps): JSX.Element {
   const card = useRef<HTMLElement>(null);
@@ -55,7 +50,7 @@ export function Chart({ title, stats, series, format }: ChartProps): JSX.Element
 
   useEffect(() => {
     const times = steps.map(({ time }) => Date.parse(time));
-    plot.current?.setData([times, ...series.map((one) => steps.map((step) => valueOf(step, one)))]);
+    plot.current?.setData([times, ...series.map((one) => steps.map((step) => step[one.member]))]);
   }, [steps, colours]);
 
   function move({ key }: KeyboardEvent): void {
@@ -73,7 +68,7 @@ export function Chart({ title, stats, series, format }: ChartProps): JSX.Element
         <div class="legend" aria-live="polite">
           {time && <span>{`${DAY.format(time)}, ${MINUTE.format(time)}`}</span>}
           {series.map((one) => {
-            const value = step && valueOf(step, one);
+            const value = step && step[one.member];
             return (
               <span>
                 <i class={one.tone} />

@@ -18,7 +18,7 @@ const PERIODS = ['1h', '6h', '24h', '7d', '30d'];
 
 const DELIVERIES: Series[] = [
   { label: 'Delivered', member: 'success', tone: 'accent', bars: true },
-  { label: 'Queued', member: 'created', tone: 'plain' },
+  { label: 'Created', member: 'created', tone: 'plain' },
 ];
 const FAILURES: Series[] = [
   { label: 'Failed attempts', member: 'failedAttempts', tone: 'warn', bars: true },
@@ -66,10 +66,7 @@ function Figures({ stats: { series, backlog, liveWorkers, period } }: { stats: S
   const sum = (value: (step: StatsStep) => number): number =>
     series.reduce((total, step) => total + value(step), 0);
   const [attempts, failed] = [sum((step) => step.attempts), sum((step) => step.failedAttempts)];
-  // A failure that is sent again is taken back in the step of its retry, so a step can be negative.
-  const [delivered, lost] = [sum((step) => step.success), sum((step) => step.failure)].map((total) =>
-    Math.max(0, total),
-  ) as [number, number];
+  const [delivered, lost] = [sum((step) => step.success), sum((step) => step.failure)];
   const spentMs = sum((step) => step.attempts * (step.meanDurationMs ?? 0));
   return (
     <div class="card figures">

@@ -1,7 +1,10 @@
 import type { ButtonHTMLAttributes, JSX } from 'preact';
+import { useState } from 'preact/hooks';
 import { useAction } from '../api/use-action.ts';
 import { Icon, type IconName } from './icon.tsx';
 import { toast } from './toast.tsx';
+
+const COPIED_MS = 1500;
 
 interface ButtonProps extends ButtonHTMLAttributes {
   look?: 'primary' | 'danger' | 'quiet';
@@ -30,13 +33,22 @@ export function ActionButton({ work, ...rest }: ButtonProps & { work: () => Prom
 }
 
 export function CopyButton({ text, what }: { text: string; what: string }): JSX.Element {
+  // The button itself shows that it worked, since a dialog would cover the toast.
+  const [copied, setCopied] = useState(false);
   async function copy(): Promise<void> {
     try {
       await navigator.clipboard.writeText(text);
-      toast(`Copied the ${what}`);
+      setCopied(true);
+      setTimeout(() => setCopied(false), COPIED_MS);
     } catch {
       toast('The browser allows no copying here: select the text and copy it.', 'bad');
     }
   }
-  return <IconButton icon="copy" label={`Copy the ${what}`} onClick={() => void copy()} />;
+  return (
+    <IconButton
+      icon={copied ? 'check' : 'copy'}
+      label={copied ? 'Copied' : `Copy the ${what}`}
+      onClick={() => void copy()}
+    />
+  );
 }

@@ -18,10 +18,10 @@ export function duration(ms: number): string {
   return ms < 1000 ? `${Math.round(ms)} ms` : `${Number((ms / 1000).toFixed(2))} s`;
 }
 
-/** A stretch of time in its largest unit. */
+/** A stretch of time, in the largest unit of which it has two. */
 export function span(ms: number): string {
-  const [size, unit] = UNITS.find(([least]) => ms >= least) ?? UNITS[3];
-  return `${Math.max(0, Math.floor(ms / size))} ${unit}`;
+  const [size, unit] = UNITS.find(([least]) => ms >= 2 * least) ?? UNITS[3];
+  return `${Math.max(0, Math.round(ms / size))} ${unit}`;
 }
 
 /** Rounded down, so that 100% means all. */

@@ -5,16 +5,18 @@ import { objectIn, type OpenApi, resolved, type Schema, typeName } from './opena
 interface SchemaProps {
   schema: Schema;
   api: OpenApi;
+  /** In an answer, what stands out is a member that may be absent. */
+  answer?: boolean;
 }
 
 /** An object's members. Those that are objects themselves open on request. */
-export function Members({ schema, api }: SchemaProps): JSX.Element | null {
-  const { properties, required = [] } = objectIn(schema, api) ?? {};
+export function Members({ schema, ...rest }: SchemaProps): JSX.Element | null {
+  const { properties, required = [] } = objectIn(schema, rest.api) ?? {};
   if (!properties) return null;
   return (
     <ul class="members">
       {Object.entries(properties).map(([name, member]) => (
-        <Member name={name} required={required.includes(name)} schema={member} api={api} />
+        <Member name={name} required={required.includes(name)} schema={member} {...rest} />
       ))}
     </ul>
   );
@@ -25,6 +27,7 @@ function Member({
   required,
   schema,
   api,
+  answer,
 }: SchemaProps & { name: string; required: boolean }): JSX.Element {
   const [open, setOpen] = useState(false);
   const { description, items, minimum, maximum, ...rest } = resolved(schema, api);
@@ -40,13 +43,15 @@ function Member({
       <div class="row">
         <code>{name}</code>
         <small>{typeName(schema, api)}</small>
-        {required && <small class="warn">required</small>}
+        {answer
+          ? !required && <small>· may be absent</small>
+          : required && <small class="warn">required</small>}
       </div>
       {notes.length > 0 && <p class="muted">{notes.join(' ')}</p>}
       {objectIn(schema, api) && (
         <details onToggle={(event) => setOpen(event.currentTarget.open)}>
           <summary>Members of {name}</summary>
-          {open && <Members schema={schema} api={api} />}
+          {open && <Members schema={schema} api={api} answer={answer} />}
         </details>
       )}
     </li>

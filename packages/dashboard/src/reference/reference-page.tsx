@@ -125,7 +125,7 @@ function RouteDetail({ route, api }: { route: Route; api: OpenApi }): JSX.Elemen
   return (
     <>
       <p>
-        {route.summary}. {route.description} {SCOPES[scope] ?? `Needs the scope “${scope}”.`}{' '}
+        {route.description} {SCOPES[scope] ?? `Needs the scope “${scope}”.`}{' '}
         {scope !== 'public' &&
           (route['x-tenants']
             ? 'A key with a target stays within it.'
@@ -151,7 +151,7 @@ function RouteDetail({ route, api }: { route: Route; api: OpenApi }): JSX.Elemen
                 <p>
                   <Badge tone={Number(status) < 400 ? 'good' : 'bad'}>{status}</Badge> {description}
                 </p>
-                <Members schema={schemaOf(content)} api={api} />
+                <Members schema={schemaOf(content)} api={api} answer />
               </div>
             ))}
         </div>

@@ -14,6 +14,9 @@ const here = (): Place => ({
 
 const place = signal(here());
 
+/** Set by a form with changes, so that a link or a reload asks before it drops them. */
+export const unsaved = signal(false);
+
 export function usePlace(): Place {
   return useSignal(place);
 }
@@ -41,12 +44,15 @@ export function setQuery(changes: Query): void {
 }
 
 export function startRouter(): void {
+  // The browser looks the icon up again at each new address, where its relative path would be wrong.
+  document.querySelector('link[rel=icon]')?.setAttribute('href', `${UI_ROOT}/logo.svg`);
   addEventListener('popstate', () => place.set(here()));
   addEventListener('click', (event) => {
     const link = (event.target as Element).closest('a');
     const plain = event.button === 0 && !(event.metaKey || event.ctrlKey || event.shiftKey || event.altKey);
     if (!plain || !link?.getAttribute('href')?.startsWith(`${UI_ROOT}/`)) return;
     event.preventDefault();
-    go(link.href);
+    if (!unsaved.get() || confirm('Leave without saving your changes?')) go(link.href);
   });
+  addEventListener('beforeunload', (event) => unsaved.get() && event.preventDefault());
 }

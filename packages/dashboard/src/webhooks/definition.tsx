@@ -4,6 +4,7 @@ import { DIALECTS } from '../editor/dialects.ts';
 import { describeRule, readRules } from '../editor/rules.ts';
 import { textOf, valueAt } from '../json/text.ts';
 import { Code, Copyable } from '../parts/code.tsx';
+import { span } from '../parts/format.ts';
 import { Card, Facts } from '../parts/page.tsx';
 import { Time } from '../parts/time.tsx';
 import { eventNamesOf } from './sample-event.ts';
@@ -52,7 +53,10 @@ export function Definition({ webhook, text }: { webhook: Webhook; text: string }
           Order: delivery.ordered && 'A failing delivery holds back the later ones',
           'Rate limit': rateLimit && `${rateLimit.max} every ${rateLimit.perSeconds} s`,
           Retries:
-            retrySchedule && (retrySchedule.length > 0 ? `After ${retrySchedule.join(', ')} s` : 'None'),
+            retrySchedule &&
+            (retrySchedule.length > 0
+              ? `After ${retrySchedule.map((seconds) => span(seconds * 1000)).join(', ')}`
+              : 'None'),
           'Success codes': delivery.successCodes?.join(', '),
           Created: <Time at={webhook.createdAt} />,
           Changed: webhook.updatedAt && <Time at={webhook.updatedAt} />,

@@ -119,20 +119,20 @@ function Figures({
       <Figure
         label="Delivered"
         value={count(counts.success)}
-        note={note('last', times.lastSuccessAt)}
+        note={note('latest', times.lastSuccessAt) ?? 'none yet'}
         link={link('success')}
       />
       <Figure
         label="Waiting"
         value={count(pending)}
-        note={note('oldest from', times.oldestPendingAt)}
+        note={note('oldest from', times.oldestPendingAt) ?? 'nothing is waiting'}
         link={link('not_run,retrying')}
       />
       <Figure
         label="Failed for good"
         value={count(counts.failure)}
         alarming={counts.failure > 0}
-        note={note('last failed attempt', times.lastFailureAt)}
+        note={note('latest failed attempt', times.lastFailureAt) ?? 'no attempt has failed'}
         link={link('failure')}
       />
     </div>

@@ -1,0 +1,92 @@
+import { describeWith } from '@hooklane/testkit';
+import axe from 'axe-core';
+import type { Page } from 'playwright-core';
+import { loaded, press, sees, useBrowser } from '../test/browser.ts';
+import { useStack } from '../test/stack.ts';
+
+const ADMIN = 'the-admin-key-of-the-dashboard-tests';
+const LONG = 'unbroken'.repeat(20);
+
+async function violations(page: Page, options: axe.RunOptions = {}): Promise<string[]> {
+  const { violations } = await page.evaluate<axe.AxeResults>(
+    `axe.run(${JSON.stringify({ resultTypes: ['violations'], ...options })})`,
+  );
+  return violations
+    .filter(({ impact }) => impact === 'serious' || impact === 'critical')
+    .flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`));
+}
+
+/** Only colours differ in the dark. Besides the page, a card or a dialog can be too narrow for what it holds. */
+async function faultsOf(page: Page) {
+  await page.evaluate(axe.source);
+  const light = await violations(page);
+  await page.emulateMedia({ colorScheme: 'dark' });
+  await page.locator('html[style*=dark]').waitFor();
+  const dark = await violations(page, { runOnly: ['color-contrast', 'link-in-text-block'] });
+  await page.setViewportSize({ width: 360, height: 740 });
+  const tooWide = await page.evaluate(`[...document.querySelectorAll('html, .card, dialog')]
+    .filter((box) => box.scrollWidth > box.clientWidth).map((box) => box.tagName + box.textContent.slice(0, 40))`);
+  return { light, dark, tooWide };
+}
+
+describeWith('chromium', 'every page of the dashboard', () => {
+  const stack = useStack({ env: { HOOKLANE_ADMIN_KEY: ADMIN } });
+  const visit = useBrowser();
+  const ids: Record<string, string> = {};
+
+  beforeAll(async () => {
+    const rules = [{ conditions: [{ field: 'payload.amount', operator: 'gt', value: 1 }] }];
+    const request = { headers: { 'X-Long': LONG }, body: { text: LONG } };
+    const definition = {
+      description: LONG,
+      target: LONG,
+      events: [LONG],
+      rules,
+      request,
+      delivery: { retrySchedule: [0, 3600] },
+    };
+    const webhook = await stack.addWebhook(definition, (_request, response) =>
+      response.writeHead(500).end(LONG),
+    );
+    await webhook.publish({ amount: 2, note: LONG }, { name: LONG, id: LONG });
+    await webhook.received(2);
+    const healthy = await stack.addWebhook();
+    await healthy.publish();
+    await healthy.settled();
+    await stack.api
+      .post('/api-keys')
+      .send({ name: LONG, scopes: ['read', 'publish'], target: LONG })
+      .expect(201);
+    Object.assign(ids, { WEBHOOK: webhook.uuid, DELIVERY: (await webhook.deliveries())[0].uuid, LONG });
+  });
+
+  test.each([
+    ['/sign-in', 'Stay signed in'],
+    ['/', 'Needs attention'],
+    ['/webhooks', 'Failing'],
+    ['/webhooks/WEBHOOK', 'Retrying'],
+    ['/webhooks/WEBHOOK', 'One real request', 'Test'],
+    ['/webhooks/WEBHOOK/edit', 'This event would not be sent'],
+    ['/webhooks/new', 'was not saved', 'Create webhook'],
+    ['/deliveries?since=2020-01-01T00:00:00Z', 'Answered 500'],
+    ['/deliveries?webhook=WEBHOOK', 'No delivery fits', 'Replay'],
+    ['/deliveries/DELIVERY', 'Attempt 2'],
+    ['/events', 'Published'],
+    ['/events/view?id=LONG&target=LONG', 'Payload'],
+    ['/event-types', 'Built in'],
+    ['/keys', 'Revoke'],
+    ['/audit', 'Created a key'],
+    ['/reference?search=/events#postEvents', 'Link to this route'],
+  ])(
+    '%s with "%s" has no serious violation, light or dark, and fits a phone',
+    async (...[path, text, button]) => {
+      const page = await visit(`${stack.url}/ui${path.replace(/[A-Z]{4,}/g, (name) => ids[name]!)}`, {
+        key: path === '/sign-in' ? undefined : ADMIN,
+      });
+      await loaded(page);
+      if (button) await press(page, button);
+      await sees(page, text);
+      expect(await faultsOf(page)).toEqual({ light: [], dark: [], tooWide: [] });
+    },
+  );
+});
