@@ -59,7 +59,7 @@ function ReplayDialog({ close, ...given }: Selection & Closable): JSX.Element {
       close={close}
       confirm={{ label: count ? `Replay ${deliveries(count)}` : 'Replay', disabled: !count, work: replay }}
     >
-      <p class="muted">Each keeps its id, so that the receiver can tell a repeat. Tests are left out.</p>
+      <p class="muted">Each keeps its id, so a receiver can tell a repeat. Tests are left out.</p>
       <WebhookSelect label="Webhook" none="Choose…" value={webhook} onChange={setWebhook} />
       <SelectField label="Status" options={STATUSES} value={status} onChange={setStatus} />
       <div class="pair">

@@ -1,19 +1,9 @@
-import { useMemo } from 'preact/hooks';
-import type { EventTypeList, WebhookDefinition } from '../api/types.ts';
-import { useResource } from '../api/use-resource.ts';
+import type { WebhookDefinition } from '../api/types.ts';
 import { indented } from '../json/indent.ts';
 import { elementsOf, membersOf, objectOf, textOf, valueAt } from '../json/text.ts';
 
 /** The text of each event type's example, by its name. */
 export type Catalogue = Map<string, string | undefined>;
-
-export function useCatalogue(): Catalogue {
-  const { text } = useResource<EventTypeList>('/event-types');
-  return useMemo(() => {
-    const types = elementsOf(valueAt(text, '_embedded.eventTypes')).map((type) => membersOf(type));
-    return new Map(types.map((type) => [textOf(type.get('name')), type.get('example')]));
-  }, [text]);
-}
 
 export function eventNamesOf({ events = [] }: Pick<WebhookDefinition, 'events'>): string[] {
   return events.map((event) => (typeof event === 'string' ? event : event.name));

@@ -8,7 +8,8 @@ import { type Closable, Dialog, DialogButton } from '../parts/dialog.tsx';
 import { TextField } from '../parts/fields.tsx';
 import { duration } from '../parts/format.ts';
 import { Notice } from '../parts/states.tsx';
-import { sampleEvent, useCatalogue } from './sample-event.ts';
+import { sampleEvent } from './sample-event.ts';
+import { useCatalogue } from './use-catalogue.ts';
 
 interface TestProps {
   uuid: string;
