@@ -1,0 +1,55 @@
+import { randomUUID } from 'node:crypto';
+import type { ROUTES } from '@hooklane/api';
+import type { Client } from './client.ts';
+
+export type Route = (typeof ROUTES)[number];
+
+/** The ids of one of each thing that a path can name. */
+export interface Resources {
+  /** Part of every name and payload among them. */
+  mark: string;
+  url: string;
+  webhook: string;
+  event: string;
+  delivery: string;
+  key: string;
+}
+
+export const nameOf = ({ method, path }: Route) => `${method} ${path}`;
+
+export function absentResources({ receiver }: Client): Resources {
+  const [webhook, event, delivery, key] = [randomUUID(), randomUUID(), randomUUID(), randomUUID()];
+  return { mark: 'absent', url: receiver.url, webhook, event, delivery, key };
+}
+
+export async function createKey({ api }: Client, scopes: string[], target?: string, name = scopes.join()) {
+  return (await api.post('/api-keys').send({ name, scopes, target }).expect(201)).body as {
+    id: string;
+    key: string;
+  };
+}
+
+export async function createResources(client: Client, mark: string, target?: string): Promise<Resources> {
+  const webhook = await client.addWebhook({ target, description: mark, events: [`${mark}.*`] });
+  const { id: event } = await webhook.publish({ mark }, { id: `${mark}-1`, name: `${mark}.made` });
+  const [{ uuid: delivery }] = await webhook.deliveries();
+  const { id: key } = await createKey(client, ['read'], target, mark);
+  return { mark, url: webhook.url, webhook: webhook.uuid, event, delivery, key };
+}
+
+/** The value of each parameter in a route's path. */
+export function paramsOf({ path }: Route, resources: Resources): Record<string, string> {
+  const { mark, webhook, event, delivery, key } = resources;
+  return {
+    uuid: path.startsWith('/triggered-webhooks') ? delivery : webhook,
+    id: path.startsWith('/api-keys') ? key : event,
+    name: `${mark}.made`,
+  };
+}
+
+export function pathOf(route: Route, resources: Resources, params = paramsOf(route, resources)): string {
+  return route.path.replace(/:(\w+)/g, (_, name) => {
+    if (params[name] === undefined) throw new Error(`paramsOf lacks :${name}, for ${nameOf(route)}`);
+    return params[name];
+  });
+}
