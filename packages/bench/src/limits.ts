@@ -19,13 +19,18 @@ const LONGEST_REFUSAL_MS = 1000;
 /** Linear work gives 10, and quadratic work 100. The rest is room for the garbage collector. */
 const LARGEST_RATIO = 20;
 
-async function medianMs(api: string, request: RawRequest, fits: (answer: RawAnswer) => boolean): Promise<number> {
+async function medianMs(
+  api: string,
+  request: RawRequest,
+  fits: (answer: RawAnswer) => boolean,
+): Promise<number> {
   const times: number[] = [];
   for (let run = 0; run < RUNS; run++) {
     const startedAt = performance.now();
     const answer = await rawRequest(api, request);
     times.push(performance.now() - startedAt);
-    if (!fits(answer)) throw new Error(`${request.path} answered ${answer.status}: ${answer.text.slice(0, 200)}`);
+    if (!fits(answer))
+      throw new Error(`${request.path} answered ${answer.status}: ${answer.text.slice(0, 200)}`);
   }
   return times.sort((a, b) => a - b)[Math.floor(RUNS / 2)] as number;
 }
@@ -48,15 +53,23 @@ try {
   });
   const api = await cleanUp.add(server, ({ stop }) => stop()).ready();
   await prepareLimitCases(api, url);
-  console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0]?.model}, load ${loadavg()[0]}. Medians of ${RUNS}.`);
+  console.log(
+    `Node ${process.version}, ${cpus().length} × ${cpus()[0]?.model}, load ${loadavg()[0]}. Medians of ${RUNS}.`,
+  );
 
   console.log(`\n${'Refused'.padEnd(50)}${'ms'.padStart(10)}`);
   for (const { name, request, status, says } of refusals(url)) {
-    const ms = await medianMs(api, request(), (answer) => answer.status === status && answer.text.includes(says));
+    const ms = await medianMs(
+      api,
+      request(),
+      (answer) => answer.status === status && answer.text.includes(says),
+    );
     print(name, [ms], ms > LONGEST_REFUSAL_MS);
   }
 
-  console.log(`\n${'Accepted'.padEnd(50)}${['tenth, ms', 'whole, ms', 'ratio'].map((title) => title.padStart(10)).join('')}`);
+  console.log(
+    `\n${'Accepted'.padEnd(50)}${['tenth, ms', 'whole, ms', 'ratio'].map((title) => title.padStart(10)).join('')}`,
+  );
   for (const { name, request } of acceptedShapes(url)) {
     const whole = await medianMs(api, request(1), ({ status }) => status < 300);
     const tenth = await medianMs(api, request(0.1), ({ status }) => status < 300);

@@ -12,8 +12,14 @@ test('records who created, changed, revealed, replayed and deleted what, and not
   await webhook.publish();
   const [delivery] = await webhook.settled();
 
-  await support.put(href).send({ ...body, description: 'Billing' }).expect(200);
-  await support.put(href).send({ ...body, enabled: 'no' }).expect(400);
+  await support
+    .put(href)
+    .send({ ...body, description: 'Billing' })
+    .expect(200);
+  await support
+    .put(href)
+    .send({ ...body, enabled: 'no' })
+    .expect(400);
   const { secret } = (await support.get(`${href}/secret`).expect(200)).body;
   await support.post(`${href}/secret/rotate`).expect(200);
   await support.put(`${href}/secret`).send({ secret }).expect(200);
@@ -23,7 +29,10 @@ test('records who created, changed, revealed, replayed and deleted what, and not
   await support.post(`/triggered-webhooks/${delivery.uuid}/retry`).expect(202);
   await support.post(`${href}/ping`).expect(202);
   await support.post(`${href}/resume`).expect(200);
-  await support.put(href).send({ ...body, description: 'Billing', enabled: false }).expect(200);
+  await support
+    .put(href)
+    .send({ ...body, description: 'Billing', enabled: false })
+    .expect(200);
   await support.delete(href).expect(204);
   await stack.api.delete(`/api-keys/${id}`).expect(204);
 

@@ -1,7 +1,15 @@
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { ROUTES } from '@hooklane/api';
 import { rawRequest, waitFor } from '@hooklane/testkit';
-import { absentResources, createKey, createResources, nameOf, pathOf, type Resources, type Route } from '../test/resources.ts';
+import {
+  absentResources,
+  createKey,
+  createResources,
+  nameOf,
+  pathOf,
+  type Resources,
+  type Route,
+} from '../test/resources.ts';
 import { sampleBody } from '../test/samples.ts';
 import { useStack } from '../test/stack.ts';
 import { type Who, WHO_MAY } from './who-may.ts';
@@ -17,11 +25,17 @@ const stack = useStack({
 });
 
 const listed = Object.keys(WHO_MAY).sort();
-const bearer = async (scope: string, target?: string) => `Bearer ${(await createKey(stack, [scope], target)).key}`;
+const bearer = async (scope: string, target?: string) =>
+  `Bearer ${(await createKey(stack, [scope], target)).key}`;
 
 function call(route: Route, resources: Resources, authorization?: string, body?: object, url = stack.url) {
   const path = pathOf(route, resources);
-  return rawRequest(url, { method: route.method, path, headers: { authorization }, body: body && JSON.stringify(body) });
+  return rawRequest(url, {
+    method: route.method,
+    path,
+    headers: { authorization },
+    body: body && JSON.stringify(body),
+  });
 }
 
 describe('the table of who may use what', () => {
@@ -46,12 +60,14 @@ describe('the table of who may use what', () => {
     const routes = layers.flatMap(({ route }) => route ?? []);
     const methodsOf = (route: any) => Object.keys(route.methods);
     const single = routes.filter((route) => methodsOf(route).length === 1);
-    expect(single.map((route) => `${methodsOf(route)[0]!.toUpperCase()} ${route.path}`).sort()).toEqual(listed);
+    expect(single.map((route) => `${methodsOf(route)[0]!.toUpperCase()} ${route.path}`).sort()).toEqual(
+      listed,
+    );
     // Each path has one more, which answers 405 and OPTIONS.
     expect(routes.filter((route) => !single.includes(route)).map(({ path }) => path)).toEqual([
       ...new Set(ROUTES.map(({ path }) => path)),
     ]);
-    const mounts = layers.filter(({ route }) => !route).map((layer) => layer.match('/ui/a') && layer.path);
+    const mounts = layers.filter(({ route }) => !route).map((layer) => layer.match('/ui/a').path);
     expect(mounts).toEqual(['/ui', '/ui', '', '']);
   });
 });
@@ -67,7 +83,8 @@ describe('every route', () => {
       const { status } = await call(route, absentResources(stack), authorization, undefined, url);
       const [who] = WHO_MAY[nameOf(route)]!;
       found[nameOf(route)] = [401, 403, 429].includes(status) || status >= 500 ? status : 'let in';
-      expected[nameOf(route)] = who === 'everybody' || allowed.includes(who) ? 'let in' : authorization ? 403 : 401;
+      expected[nameOf(route)] =
+        who === 'everybody' || allowed.includes(who) ? 'let in' : authorization ? 403 : 401;
     }
     expect(found).toEqual(expected);
   }
@@ -79,11 +96,14 @@ describe('every route', () => {
     ['publish', ['any key', 'publish']],
     ['manage', ['any key', 'read', 'manage']],
     ['admin', ALL],
-  ])('gives the scope %s its share and no more', async (scope, allowed) => expectAccess(await bearer(scope), allowed));
+  ])('gives the scope %s its share and no more', async (scope, allowed) =>
+    expectAccess(await bearer(scope), allowed),
+  );
 
   test('takes the admin key', () => expectAccess('Bearer the-admin-key', ALL));
   test('takes the read-write account', () => expectAccess(`Basic ${btoa('writer:writes')}`, ALL));
-  test('lets the read-only account read', () => expectAccess(`Basic ${btoa('reader:reads')}`, ['any key', 'read']));
+  test('lets the read-only account read', () =>
+    expectAccess(`Basic ${btoa('reader:reads')}`, ['any key', 'read']));
 
   test('lets anybody read, and no more, under public read', async () => {
     const { url } = await stack.addApi({ PACT_BROKER_ALLOW_PUBLIC_READ: 'true' });
@@ -95,7 +115,8 @@ describe('every route', () => {
     await waitFor(async () => (await stack.delivery(theirs.delivery)).finishedAt);
     const own = await createResources(stack, 'acme', 'acme');
     const [owner, stranger] = [await bearer('admin', 'globex'), await bearer('admin', 'acme')];
-    const routesFor = (...kinds: string[]) => ROUTES.filter((route) => kinds.includes(WHO_MAY[nameOf(route)]![1]));
+    const routesFor = (...kinds: string[]) =>
+      ROUTES.filter((route) => kinds.includes(WHO_MAY[nameOf(route)]![1]));
     const ownersView = async () => {
       const views: Record<string, string> = {};
       for (const route of routesFor('own').filter(({ method }) => method === 'GET')) {
@@ -107,7 +128,9 @@ describe('every route', () => {
     };
     const before = await ownersView();
 
-    const traces = new RegExp([theirs.mark, theirs.webhook, theirs.delivery, theirs.key, theirs.url].join('|'));
+    const traces = new RegExp(
+      [theirs.mark, theirs.webhook, theirs.delivery, theirs.key, theirs.url].join('|'),
+    );
     for (const route of ROUTES) {
       const [, tenancy] = WHO_MAY[nameOf(route)]!;
       const { status, text } = await call(route, theirs, stranger, sampleBody(route, own.url));
@@ -119,7 +142,9 @@ describe('every route', () => {
       ]);
       // A PUT creates what is absent, so that one cannot answer alike.
       if (tenancy === 'own' && route.method !== 'PUT') {
-        expect(text).toBe((await call(route, absentResources(stack), stranger, sampleBody(route, own.url))).text);
+        expect(text).toBe(
+          (await call(route, absentResources(stack), stranger, sampleBody(route, own.url))).text,
+        );
       }
     }
     expect(await ownersView()).toEqual(before);

@@ -35,7 +35,9 @@ afterEach(async () => {
 });
 
 async function tlsReceiver(handler?: ReceiverHandler, options = {}) {
-  return cleanUp.add(await startReceiver(handler, { tls: { ...certificate, ...options } }), ({ close }) => close());
+  return cleanUp.add(await startReceiver(handler, { tls: { ...certificate, ...options } }), ({ close }) =>
+    close(),
+  );
 }
 
 /** Sends one event to a new webhook that has no retries, and gives the delivery. */
@@ -56,7 +58,9 @@ test('loopback is blocked in every spelling, and for a token URL, with no connec
   const receiver = await tlsReceiver();
   await stack.addWorker();
   for (const host of ['127.0.0.1', 'localhost', '127.1', '2130706433', '0x7f.0.0.1', '[::ffff:127.0.0.1]']) {
-    expect(await deliver({ url: `https://${host}:${receiver.port}` })).toMatchObject(blockedBy('HOOKLANE_ALLOWED_NETWORKS'));
+    expect(await deliver({ url: `https://${host}:${receiver.port}` })).toMatchObject(
+      blockedBy('HOOKLANE_ALLOWED_NETWORKS'),
+    );
   }
   const request = { url: receiver.url, oauth2: { tokenUrl: receiver.url, clientId: 'a', clientSecret: 'b' } };
   expect(await deliver(request)).toMatchObject(blockedBy('HOOKLANE_ALLOWED_NETWORKS'));
@@ -88,9 +92,14 @@ test('saving and previewing make no look-up and no connection', async () => {
     ),
   ];
   const url = `https://localhost:${receiver.port}`;
-  const webhook = await stack.addWebhook({ request: { url, oauth2: { tokenUrl: url, clientId: 'a', clientSecret: 'b' } } });
+  const webhook = await stack.addWebhook({
+    request: { url, oauth2: { tokenUrl: url, clientId: 'a', clientSecret: 'b' } },
+  });
   await webhook.edit({ description: 'Changed' });
-  await stack.api.post('/webhooks/preview').send({ webhook: { request: { url } } }).expect(200);
+  await stack.api
+    .post('/webhooks/preview')
+    .send({ webhook: { request: { url } } })
+    .expect(200);
   expect(lookUps.flatMap(({ mock }) => mock.calls)).toEqual([]);
   expect(receiver.connections).toBe(0);
 });
@@ -108,15 +117,22 @@ test.each([
   await stack.addWorker({ ...LOOPBACK, [setting]: value });
   await stack.api.post(`/triggered-webhooks/${uuid}/retry`).expect(202);
   await waitFor(async () => (await stack.api.get(`/webhooks/${webhookUuid}/status`)).body.counts.failure);
-  expect(await stack.delivery(uuid)).toMatchObject({ ...blockedBy(setting), attempts: [{}, { errorKind: 'blocked' }] });
+  expect(await stack.delivery(uuid)).toMatchObject({
+    ...blockedBy(setting),
+    attempts: [{}, { errorKind: 'blocked' }],
+  });
   expect(receiver.connections).toBe(1);
 });
 
 test('a response is hidden everywhere until the host whitelist has entries', async () => {
-  const receiver = await tlsReceiver((_, response) => response.writeHead(200, 'inside', { 'x-a': 'inside' }).end('inside'));
+  const receiver = await tlsReceiver((_, response) =>
+    response.writeHead(200, 'inside', { 'x-a': 'inside' }).end('inside'),
+  );
   await stack.addWorker(LOOPBACK);
   const { uuid, webhookUuid, attempts } = await deliver({ url: receiver.url, tls: { ca: authority.cert } });
-  expect(attempts).toMatchObject([{ statusCode: 200, responseHidden: expect.stringContaining('HOOKLANE_HOST_WHITELIST') }]);
+  expect(attempts).toMatchObject([
+    { statusCode: 200, responseHidden: expect.stringContaining('HOOKLANE_HOST_WHITELIST') },
+  ]);
 
   async function shownBy(url: string) {
     const answers = [
@@ -127,7 +143,11 @@ test('a response is hidden everywhere until the host whitelist has entries', asy
     return Promise.all(answers.map(async (answer) => (await answer.text()).includes('inside')));
   }
   expect(await shownBy(stack.url)).toEqual([false, false, false]);
-  expect(await shownBy((await stack.addApi({ HOOKLANE_HOST_WHITELIST: '127.0.0.1' })).url)).toEqual([true, true, true]);
+  expect(await shownBy((await stack.addApi({ HOOKLANE_HOST_WHITELIST: '127.0.0.1' })).url)).toEqual([
+    true,
+    true,
+    true,
+  ]);
 });
 
 test('a private authority is trusted once HOOKLANE_CA_CERTIFICATES names it', async () => {
@@ -166,18 +186,29 @@ test('HTTPS_PROXY carries a delivery, with its own credentials', async () => {
   await once(cleanUp.add(proxy, () => proxy.close()).listen(0, '127.0.0.1'), 'listening');
   const { port } = proxy.address() as net.AddressInfo;
   await stack.addWorker({ ...LOOPBACK, HTTPS_PROXY: `http://user:pass@127.0.0.1:${port}` });
-  expect(await deliver({ url: receiver.url, tls: { ca: authority.cert } })).toMatchObject({ status: 'success' });
+  expect(await deliver({ url: receiver.url, tls: { ca: authority.cert } })).toMatchObject({
+    status: 'success',
+  });
   expect(tunnels).toEqual([[`127.0.0.1:${receiver.port}`, `Basic ${btoa('user:pass')}`]]);
   expect(receiver.requests[0]!.headers).not.toHaveProperty('proxy-authorization');
 });
 
 test('an OAuth2 token is fetched with the client credentials, and sent to the receiver', async () => {
-  const login = await tlsReceiver((_, response) => response.end('{"access_token":"the-token","token_type":"Bearer"}'));
-  const receiver = await tlsReceiver(({ headers }) => (headers.authorization === 'Bearer the-token' ? 200 : 401));
+  const login = await tlsReceiver((_, response) =>
+    response.end('{"access_token":"the-token","token_type":"Bearer"}'),
+  );
+  const receiver = await tlsReceiver(({ headers }) =>
+    headers.authorization === 'Bearer the-token' ? 200 : 401,
+  );
   await stack.addWorker(LOOPBACK);
   const oauth2 = { tokenUrl: login.url, clientId: 'id', clientSecret: 'secret', scope: 'hooks' };
-  expect(await deliver({ url: receiver.url, tls: { ca: authority.cert }, oauth2 })).toMatchObject({ status: 'success' });
+  expect(await deliver({ url: receiver.url, tls: { ca: authority.cert }, oauth2 })).toMatchObject({
+    status: 'success',
+  });
   expect(login.requests).toMatchObject([
-    { headers: { authorization: `Basic ${btoa('id:secret')}` }, text: 'grant_type=client_credentials&scope=hooks' },
+    {
+      headers: { authorization: `Basic ${btoa('id:secret')}` },
+      text: 'grant_type=client_credentials&scope=hooks',
+    },
   ]);
 });

@@ -1,5 +1,12 @@
 import { ROUTES } from '@hooklane/api';
-import { createCertificateAuthority, describeWith, query, type ReceiverHandler, rawRequest, waitFor } from '@hooklane/testkit';
+import {
+  createCertificateAuthority,
+  describeWith,
+  query,
+  type ReceiverHandler,
+  rawRequest,
+  waitFor,
+} from '@hooklane/testkit';
 import type { TestWebhook } from '../test/client.ts';
 import { absentResources, createKey, pathOf } from '../test/resources.ts';
 import { useStack } from '../test/stack.ts';
@@ -67,7 +74,8 @@ describeWith('redis-server', 'planted secrets', () => {
   const tests: string[] = [];
 
   beforeAll(async () => {
-    const { userInfo, userInfoAlone, path, query, param, body, form, tokenUrl, usernameAlone } = IN_URL_OR_BODY;
+    const { userInfo, userInfoAlone, path, query, param, body, form, tokenUrl, usernameAlone } =
+      IN_URL_OR_BODY;
     const { password, signing, bearer, header, cookie, clientSecret, accessToken } = NEVER_SHOWN;
     const tls = await (await createCertificateAuthority()).issue();
     const tokens = await stack.addWebhook({}, (_, response) =>
@@ -88,7 +96,9 @@ describeWith('redis-server', 'planted secrets', () => {
       { request: { url: url.replace('//', `//user:${userInfo}@`) } },
       { request: { url: url.replace('//', `//${userInfoAlone}:@`) } },
       { request: { url, username: usernameAlone } },
-      { request: { url, oauth2: { tokenUrl: `${tokens.url}?key=${tokenUrl}`, clientId: 'id', clientSecret } } },
+      {
+        request: { url, oauth2: { tokenUrl: `${tokens.url}?key=${tokenUrl}`, clientId: 'id', clientSecret } },
+      },
     ];
     for (const definition of definitions) {
       const webhook = await stack.addWebhook({ ...definition, delivery: { retrySchedule: [0] } });
@@ -126,12 +136,15 @@ describeWith('redis-server', 'planted secrets', () => {
     }
     for (const { href } of webhooks.slice(1)) paths.delete(`${href}/secret`);
     const answers = [];
-    for (const path of paths) answers.push(await rawRequest(stack.url, { path, headers: { authorization: `Bearer ${key}` } }));
+    for (const path of paths)
+      answers.push(await rawRequest(stack.url, { path, headers: { authorization: `Bearer ${key}` } }));
     return JSON.stringify(answers);
   }
 
   test('reach their receivers, which echo them', async () => {
-    const sent = JSON.stringify(stack.receiver.requests.map(({ url, headers, text }) => [url, headers, text]));
+    const sent = JSON.stringify(
+      stack.receiver.requests.map(({ url, headers, text }) => [url, headers, text]),
+    );
     const kept = ['adminKey', 'account', 'signing', 'tlsKey', 'generated', 'managerKey', 'readerKey'];
     expect(leaks(sent)).toEqual(Object.keys(planted()).filter((name) => !kept.includes(name)));
     for (const webhook of webhooks) {
@@ -178,7 +191,9 @@ describeWith('redis-server', 'planted secrets', () => {
 
   test('are in no log, at the debug level', () => {
     expect(stack.logs).toContainEqual(expect.objectContaining({ level: 'debug' }));
-    expect(stack.logs).toContainEqual(expect.objectContaining({ service: 'worker', webhook: webhooks[0]!.uuid }));
+    expect(stack.logs).toContainEqual(
+      expect.objectContaining({ service: 'worker', webhook: webhooks[0]!.uuid }),
+    );
     expect(leaks(JSON.stringify(stack.logs))).toEqual([]);
   });
 });

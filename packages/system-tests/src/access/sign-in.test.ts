@@ -7,19 +7,26 @@ const ADMIN = { HOOKLANE_ADMIN_KEY: 'the-admin-key' };
 
 const me = (url: string, authorization?: string, headers = {}) =>
   rawRequest(url, { path: '/me', headers: { authorization, ...headers } });
-const publish = (url: string, headers = {}) => rawRequest(url, { path: '/events', body: '{"name":"a"}', headers });
+const publish = (url: string, headers = {}) =>
+  rawRequest(url, { path: '/events', body: '{"name":"a"}', headers });
 
 describe('with no credentials set', () => {
-  test.each(['localhost:9292', '127.0.0.1', '[::1]:80', 'app.localhost'])('the Host %s is served', async (host) => {
-    expect(await publish(stack.url, { host })).toMatchObject({ status: 202 });
-  });
+  test.each(['localhost:9292', '127.0.0.1', '[::1]:80', 'app.localhost'])(
+    'the Host %s is served',
+    async (host) => {
+      expect(await publish(stack.url, { host })).toMatchObject({ status: 202 });
+    },
+  );
 
-  test.each(['hooks.example', 'localhost.example', '127.0.0.1.example'])('the Host %s is refused', async (host) => {
-    expect(await me(stack.url, undefined, { host })).toMatchObject({
-      status: 403,
-      text: expect.stringContaining('HOOKLANE_ADMIN_KEY'),
-    });
-  });
+  test.each(['hooks.example', 'localhost.example', '127.0.0.1.example'])(
+    'the Host %s is refused',
+    async (host) => {
+      expect(await me(stack.url, undefined, { host })).toMatchObject({
+        status: 403,
+        text: expect.stringContaining('HOOKLANE_ADMIN_KEY'),
+      });
+    },
+  );
 
   test.each([
     { origin: 'https://page.example' },
@@ -29,7 +36,9 @@ describe('with no credentials set', () => {
     { 'sec-fetch-site': 'same-site' },
   ])('a write with %j is refused, and no read is shared with that page', async (headers) => {
     expect(await publish(stack.url, headers)).toMatchObject({ status: 403 });
-    expect((await me(stack.url, undefined, headers)).headers).not.toHaveProperty('access-control-allow-origin');
+    expect((await me(stack.url, undefined, headers)).headers).not.toHaveProperty(
+      'access-control-allow-origin',
+    );
   });
 
   test('its own page may write', async () => {
@@ -38,7 +47,11 @@ describe('with no credentials set', () => {
   });
 
   test('a key still holds its bearer to its scopes', async () => {
-    await stack.as((await createKey(stack, ['read'])).key).post('/events').send({ name: 'a' }).expect(403);
+    await stack
+      .as((await createKey(stack, ['read'])).key)
+      .post('/events')
+      .send({ name: 'a' })
+      .expect(403);
   });
 
   test.each(['0.0.0.0', '::'])('the API refuses to start on %s', async (HOST) => {
@@ -59,32 +72,46 @@ describe('with credentials set', () => {
   test('a key works as a bearer token or a Basic password, until it is revoked in any process', async () => {
     const { id, key } = await createKey(stack, ['read'], 'acme', 'Reports');
     for (const authorization of [`Bearer ${key}`, `bearer   ${key}`, `Basic ${btoa(`anybody:${key}`)}`]) {
-      expect(JSON.parse((await me(url, authorization)).text)).toEqual({ name: 'Reports', scopes: ['read'], target: 'acme' });
+      expect(JSON.parse((await me(url, authorization)).text)).toEqual({
+        name: 'Reports',
+        scopes: ['read'],
+        target: 'acme',
+      });
     }
     await stack.api.delete(`/api-keys/${id}`).expect(204);
     expect(await me(url, `Bearer ${key}`)).toMatchObject({ status: 401 });
   });
 
-  test.each([undefined, '', 'Bearer', 'Bearer the-admin-ke', 'the-admin-key', 'Basic !', `Basic ${btoa(':')}`])(
-    'the Authorization %j gets a challenge',
-    async (authorization) => {
-      expect(await me(url, authorization)).toMatchObject({
-        status: 401,
-        headers: { 'www-authenticate': 'Basic realm="Restricted area"' },
-      });
-    },
-  );
+  test.each([
+    undefined,
+    '',
+    'Bearer',
+    'Bearer the-admin-ke',
+    'the-admin-key',
+    'Basic !',
+    `Basic ${btoa(':')}`,
+  ])('the Authorization %j gets a challenge', async (authorization) => {
+    expect(await me(url, authorization)).toMatchObject({
+      status: 401,
+      headers: { 'www-authenticate': 'Basic realm="Restricted area"' },
+    });
+  });
 
   test("another origin's page may write with a bearer token, but not with the browser's Basic credentials", async () => {
     const origin = 'https://page.example';
-    expect(await publish(url, { origin, authorization: 'Bearer the-admin-key' })).toMatchObject({ status: 202 });
-    expect(await publish(url, { origin, authorization: `Basic ${btoa(':the-admin-key')}` })).toMatchObject({ status: 403 });
+    expect(await publish(url, { origin, authorization: 'Bearer the-admin-key' })).toMatchObject({
+      status: 202,
+    });
+    expect(await publish(url, { origin, authorization: `Basic ${btoa(':the-admin-key')}` })).toMatchObject({
+      status: 403,
+    });
   });
 });
 
 describe('after 20 failed sign-ins from an address', () => {
   async function failTwenty(url: string, headers: (count: number) => object = () => ({})) {
-    for (let count = 0; count < 20; count++) expect((await me(url, 'Bearer wrong', headers(count))).status).toBe(401);
+    for (let count = 0; count < 20; count++)
+      expect((await me(url, 'Bearer wrong', headers(count))).status).toBe(401);
   }
 
   test('a right guess gets the same 429 as a wrong one, whatever address it claims, and API keys still work', async () => {

@@ -13,8 +13,16 @@ describe('a PUT of what a GET gave', () => {
   const stack = useStack();
 
   test('keeps each masked value, also with another path', async () => {
-    const webhook = await stack.addWebhook({ dialect: 'launchpad', firehose: true, secret: 'the-secret', request: credentials });
-    expect(webhook.body).toMatchObject({ secret: MASK, request: { password: MASK, headers: { 'X-Token': MASK } } });
+    const webhook = await stack.addWebhook({
+      dialect: 'launchpad',
+      firehose: true,
+      secret: 'the-secret',
+      request: credentials,
+    });
+    expect(webhook.body).toMatchObject({
+      secret: MASK,
+      request: { password: MASK, headers: { 'X-Token': MASK } },
+    });
     await stack.api.post(`${webhook.href}/ping`).expect(202);
     const [before] = await webhook.received(1);
     await webhook.edit({ request: { ...webhook.body.request, url: `${webhook.url}/moved` } });
@@ -27,7 +35,11 @@ describe('a PUT of what a GET gave', () => {
   test('asks for them again if the origin changes, and so does a preview', async () => {
     const other = cleanUp.add(await startReceiver(), ({ close }) => close());
     const oauth2 = { tokenUrl: stack.receiver.url, clientId: 'id', clientSecret: 'the-client-secret' };
-    const basic = await stack.addWebhook({ dialect: 'pact', secret: `whsec_${btoa('a'.repeat(24))}`, request: credentials });
+    const basic = await stack.addWebhook({
+      dialect: 'pact',
+      secret: `whsec_${btoa('a'.repeat(24))}`,
+      request: credentials,
+    });
     const bearer = await stack.addWebhook({ request: { oauth2 } });
     const again = [expect.stringContaining('must be sent again')];
 
@@ -35,7 +47,11 @@ describe('a PUT of what a GET gave', () => {
       [basic, { url: other.url }, ['request.password', 'request.headers.X-Token', 'secret']],
       [basic, { url: other.url, password: undefined, headers: undefined }, ['request.password', 'secret']],
       [bearer, { url: other.url }, ['request.oauth2.clientSecret']],
-      [bearer, { oauth2: { ...oauth2, tokenUrl: other.url, clientSecret: MASK } }, ['request.oauth2.clientSecret']],
+      [
+        bearer,
+        { oauth2: { ...oauth2, tokenUrl: other.url, clientSecret: MASK } },
+        ['request.oauth2.clientSecret'],
+      ],
     ] as const) {
       const webhook = { ...body, request: { ...body.request, ...change } };
       const errors = Object.fromEntries(fields.map((field) => [field, again]));
@@ -70,19 +86,26 @@ describe('the encryption key', () => {
     // More attempts than are sealed again in one statement.
     const webhook = await stack.addWebhook({ request: credentials });
     await stack.addWorker();
-    await stack.api.post('/events/batch').send({ events: Array(520).fill({ name: webhook.event }) }).expect(202);
+    await stack.api
+      .post('/events/batch')
+      .send({ events: Array(520).fill({ name: webhook.event }) })
+      .expect(202);
     await webhook.received(520);
     const early = await webhook.settled(520);
     await stack.stopWorkers();
 
     const connect = async (env: object) =>
-      cleanUp.add(await connectClient((await stack.addApi({ ...env })).url), ({ receiver }) => receiver.close());
+      cleanUp.add(await connectClient((await stack.addApi({ ...env })).url), ({ receiver }) =>
+        receiver.close(),
+      );
     const during = await connect(keys(NEW, OLD));
     await stack.addWorker(keys(NEW, OLD));
     await expect(stack.addApi(keys(NEW))).rejects.toThrow('does not hold');
     let sent = 520;
     let result;
-    void runHooklane(['keys', 'reencrypt'], { ...stack.env, ...keys(NEW, OLD) }).then((ended) => (result = ended));
+    void runHooklane(['keys', 'reencrypt'], { ...stack.env, ...keys(NEW, OLD) }).then(
+      (ended) => (result = ended),
+    );
     while (!result) {
       await during.api.post('/events').send({ name: webhook.event }).expect(202);
       await webhook.received(++sent);

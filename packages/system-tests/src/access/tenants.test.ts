@@ -10,7 +10,11 @@ let own: TestWebhook, theirs: TestWebhook, operators: TestWebhook;
 beforeAll(async () => {
   acme = stack.as((await createKey(stack, ['admin'], 'acme')).key);
   own = await stack.addWebhook({ target: 'acme', firehose: true });
-  theirs = await stack.addWebhook({ target: 'globex', firehose: true, request: { password: 'theirs', username: 'u' } });
+  theirs = await stack.addWebhook({
+    target: 'globex',
+    firehose: true,
+    request: { password: 'theirs', username: 'u' },
+  });
   operators = await stack.addWebhook({ firehose: true });
   for (const id of ['one', 'two', 'three']) await theirs.publish({ of: 'globex' }, { id });
   await acme.post('/events').send({ id: 'mine', name: 'made' }).expect(202);
@@ -18,7 +22,8 @@ beforeAll(async () => {
 });
 
 test("lists hold a tenant's own, and not the operator's deliveries of its events", async () => {
-  const embedded = async (path: string) => Object.values<any[]>((await acme.get(path).expect(200)).body._embedded)[0];
+  const embedded = async (path: string) =>
+    Object.values<any[]>((await acme.get(path).expect(200)).body._embedded)[0];
   expect(await embedded('/webhooks?embed=true')).toMatchObject([{ uuid: own.uuid }]);
   expect(await embedded('/events')).toMatchObject([{ id: 'mine', target: 'acme' }]);
   expect(await embedded('/triggered-webhooks')).toMatchObject([{ webhookUuid: own.uuid }]);
@@ -72,7 +77,10 @@ test('naming another target is refused alike, whether it exists or not', async (
 
 test("an id that another tenant has used is new, and the other's event stays as it was", async () => {
   await acme.get('/events/one').expect(404);
-  const { body } = await acme.post('/events').send({ id: 'one', name: 'made', payload: { of: 'acme' } }).expect(202);
+  const { body } = await acme
+    .post('/events')
+    .send({ id: 'one', name: 'made', payload: { of: 'acme' } })
+    .expect(202);
   expect(body.duplicate).toBe(false);
   expect((await acme.get('/events/one')).body.payload).toEqual({ of: 'acme' });
   expect((await stack.api.get('/events/one?target=globex')).body.payload).toEqual({ of: 'globex' });

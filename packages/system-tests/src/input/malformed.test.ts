@@ -18,22 +18,35 @@ test('10,000 malformed requests over every route cause no 5xx and no crash', asy
 
   for (let round = 0; round < ROUNDS; round++) {
     const resources = await createResources(capped, `round${round}`);
-    const routes = Array.from({ length: REQUESTS_IN_A_ROUND }, (_, at) => weighted[(round * REQUESTS_IN_A_ROUND + at) % weighted.length]);
+    const routes = Array.from(
+      { length: REQUESTS_IN_A_ROUND },
+      (_, at) => weighted[(round * REQUESTS_IN_A_ROUND + at) % weighted.length],
+    );
     // Deleting comes last, so that the others find something to work on.
     routes.sort((a, b) => Number(a.method === 'DELETE') - Number(b.method === 'DELETE'));
     const pending = routes.map((route) => [route, malformed(route, resources)] as const).values();
     async function sendAll() {
       for (const [route, request] of pending) {
-        const { status, text } = await rawRequest(capped.url, request).catch((error) => ({ status: 599, text: `${error}` }));
+        const { status, text } = await rawRequest(capped.url, request).catch((error) => ({
+          status: 599,
+          text: `${error}`,
+        }));
         statuses.set(status, (statuses.get(status) ?? 0) + 1);
         const unexplained = status >= 400 && request.method !== 'HEAD' && !/^\{"(errors?|type)":/.test(text);
-        if (status >= 500 || unexplained) faults.push(`${nameOf(route)}: ${status} ${text} for ${JSON.stringify({ ...request, body: `${request.body}` })}`);
+        if (status >= 500 || unexplained)
+          faults.push(
+            `${nameOf(route)}: ${status} ${text} for ${JSON.stringify({ ...request, body: `${request.body}` })}`,
+          );
       }
     }
     await Promise.all(Array.from({ length: AT_ONCE }, sendAll));
   }
 
-  expect({ faults, logged: capped.server.logs().filter(({ level }) => level === 'error'), stderr: capped.server.stderr }).toEqual({ faults: [], logged: [], stderr: '' });
+  expect({
+    faults,
+    logged: capped.server.logs().filter(({ level }) => level === 'error'),
+    stderr: capped.server.stderr,
+  }).toEqual({ faults: [], logged: [], stderr: '' });
   // They went deep: many were close enough to be taken, and many far enough to be refused.
   for (const status of [200, 201, 202, 400, 404]) expect(statuses.get(status)).toBeGreaterThan(100);
   await capped.api.get('/readyz').expect(200);

@@ -24,7 +24,12 @@ const SEGMENTS = ['%', '%zz', '%c0%af', '%ed%a0%80', '%ff', '%2f', '%2e%2e', 'é
 const HEADERS: Record<string, string[]> = {
   accept: ['application/problem+json', 'text/html', '*/*;q=x'],
   authorization: ['Bearer hl_', 'Basic =', 'Bearer', `Basic ${btoa(':hl_\0')}`],
-  'content-type': ['text/plain', ...['utf-16', 'utf-32', 'utf-7', 'latin1', '"', '__proto__', 'constructor', 'base64', '_internal'].map((name) => `application/json; charset=${name}`)],
+  'content-type': [
+    'text/plain',
+    ...['utf-16', 'utf-32', 'utf-7', 'latin1', '"', '__proto__', 'constructor', 'base64', '_internal'].map(
+      (name) => `application/json; charset=${name}`,
+    ),
+  ],
   'content-encoding': ['gzip', 'br', 'deflate', 'gzip, br'],
   host: ['localhost:99999', 'localhost:', '[::1', 'a b.localhost'],
   origin: ['null', 'http://['],
@@ -67,7 +72,9 @@ export function malformedRequests(seed: number): (route: Route, resources: Resou
     if (kind < 2 && holder !== root) delete holder[key];
     if (kind === 1 && holder !== root) holder['@key'] = old;
     if (kind > 1) holder[key] = kind < 4 && typeof old === 'string' ? old + pick(TEXTS) : '@value';
-    return JSON.stringify(root.sample).replace('"@key"', () => JSON.stringify(pick(TEXTS))).replace('"@value"', anyJson);
+    return JSON.stringify(root.sample)
+      .replace('"@key"', () => JSON.stringify(pick(TEXTS)))
+      .replace('"@value"', anyJson);
   }
 
   function damaged(bytes: Buffer): Buffer {
@@ -99,7 +106,13 @@ export function malformedRequests(seed: number): (route: Route, resources: Resou
       },
       header() {
         const [name, values] = pick(Object.entries(HEADERS));
-        headers[name] = pick([...values, ...values, Buffer.from(pick(TEXTS)).toString('latin1').replace(/[^ -~\x80-\xff]/g, '')]);
+        headers[name] = pick([
+          ...values,
+          ...values,
+          Buffer.from(pick(TEXTS))
+            .toString('latin1')
+            .replace(/[^ -~\x80-\xff]/g, ''),
+        ]);
       },
       method: () => (method = pick(['OPTIONS', 'HEAD', 'TRACE', 'PROPFIND', 'PATCH'])),
     };
@@ -113,6 +126,12 @@ export function malformedRequests(seed: number): (route: Route, resources: Resou
     if (route.path.endsWith('/execute')) {
       body = `${mutated(sample!).replace(/\}$/, '')},"enabled":0,"silent":0}`;
     }
-    return { method, path: pathOf(route, resources, params) + query, headers, body, chunked: body !== undefined && !below(8) };
+    return {
+      method,
+      path: pathOf(route, resources, params) + query,
+      headers,
+      body,
+      chunked: body !== undefined && !below(8),
+    };
   };
 }
