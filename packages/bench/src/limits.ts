@@ -14,25 +14,39 @@ import {
   startReceiver,
 } from '@hooklane/testkit';
 
-const RUNS = 5;
+const RUNS = 3;
 const LONGEST_REFUSAL_MS = 1000;
 /** Linear work gives 10, and quadratic work 100. The rest is room for the garbage collector. */
 const LARGEST_RATIO = 20;
 
-async function medianMs(
+async function cpuMs(api: string): Promise<number> {
+  const { text } = await rawRequest(api, { path: '/metrics' });
+  return 1000 * Number(/^hooklane_process_cpu_seconds_total (.*)/m.exec(text)?.[1]);
+}
+
+/** The median wait for an answer, and the API's mean CPU time, which other work on the machine hardly changes. */
+async function measure(
   api: string,
   request: RawRequest,
   fits: (answer: RawAnswer) => boolean,
-): Promise<number> {
-  const times: number[] = [];
+): Promise<{ wait: number; cpu: number }> {
+  const waits: number[] = [];
+  const cpuBefore = await cpuMs(api);
   for (let run = 0; run < RUNS; run++) {
     const startedAt = performance.now();
     const answer = await rawRequest(api, request);
-    times.push(performance.now() - startedAt);
+    waits.push(performance.now() - startedAt);
     if (!fits(answer))
       throw new Error(`${request.path} answered ${answer.status}: ${answer.text.slice(0, 200)}`);
   }
-  return times.sort((a, b) => a - b)[Math.floor(RUNS / 2)] as number;
+  return {
+    wait: waits.sort((a, b) => a - b)[Math.floor(RUNS / 2)] as number,
+    cpu: ((await cpuMs(api)) - cpuBefore) / RUNS,
+  };
+}
+
+function heading(name: string, ...columns: string[]): void {
+  console.log(`\n${name.padEnd(50)}${columns.map((title) => title.padStart(10)).join('')}`);
 }
 
 function print(name: string, figures: number[], missed: boolean): void {
@@ -54,26 +68,24 @@ try {
   const api = await cleanUp.add(server, ({ stop }) => stop()).ready();
   await prepareLimitCases(api, url);
   console.log(
-    `Node ${process.version}, ${cpus().length} × ${cpus()[0]?.model}, load ${loadavg()[0]}. Medians of ${RUNS}.`,
+    `Node ${process.version}, ${cpus().length} × ${cpus()[0]?.model}, load ${loadavg()[0]}. ${RUNS} runs of each.`,
   );
 
-  console.log(`\n${'Refused'.padEnd(50)}${'ms'.padStart(10)}`);
+  heading('Refused, in ms', 'wait', 'CPU');
   for (const { name, request, status, says } of refusals(url)) {
-    const ms = await medianMs(
+    const { wait, cpu } = await measure(
       api,
       request(),
       (answer) => answer.status === status && answer.text.includes(says),
     );
-    print(name, [ms], ms > LONGEST_REFUSAL_MS);
+    print(name, [wait, cpu], wait > LONGEST_REFUSAL_MS);
   }
 
-  console.log(
-    `\n${'Accepted'.padEnd(50)}${['tenth, ms', 'whole, ms', 'ratio'].map((title) => title.padStart(10)).join('')}`,
-  );
+  heading('Accepted, in ms of CPU', 'a tenth', 'all', 'ratio');
   for (const { name, request } of acceptedShapes(url)) {
-    const whole = await medianMs(api, request(1), ({ status }) => status < 300);
-    const tenth = await medianMs(api, request(0.1), ({ status }) => status < 300);
-    print(name, [tenth, whole, whole / tenth], whole / tenth > LARGEST_RATIO);
+    const { cpu: all } = await measure(api, request(1), ({ status }) => status < 300);
+    const { cpu: tenth } = await measure(api, request(0.1), ({ status }) => status < 300);
+    print(name, [tenth, all, all / tenth], all / tenth > LARGEST_RATIO);
   }
 } finally {
   await cleanUp.run();

@@ -33,6 +33,8 @@ const event = (payload: string, name = 'plain'): RawRequest => ({
 const batch = (events: string): RawRequest => ({ path: '/events/batch', body: `{"events":[${events}]}` });
 const tenOf = (payload: string): RawRequest => batch(Array(10).fill(event(payload).body).join());
 const post = (path: string, body: object): RawRequest => ({ path, body: JSON.stringify(body) });
+const PACT = '/pacts/provider/a/consumer/b/version/1';
+const pact = (members: string): RawRequest => ({ method: 'PUT', path: PACT, body: `{${members}}` });
 const padded = (bytes: number): Buffer => Buffer.alloc(bytes, ' ').fill('{}', 0, 2);
 
 /** 3,000 conditions, each different, on the whole payload. */
@@ -140,6 +142,18 @@ export function refusals(url: string): Refusal[] {
             .join(),
         ),
     ],
+    ['a pact with 2 million members', 413, '1000 members', () => pact(fill(member, 20 * MiB))],
+    [
+      'a pact past 20 MiB in base64',
+      413,
+      'limit of 20 MiB',
+      () =>
+        post('/contracts/publish', {
+          contracts: [
+            { consumerName: 'a', providerName: 'b', content: padded(20 * MiB + 1).toString('base64') },
+          ],
+        }),
+    ],
     ['JSON of 101 levels', 400, '100 levels', () => event('['.repeat(100) + ']'.repeat(100))],
     ['JSON of 10 million levels', 400, '100 levels', () => batch('['.repeat(10 * MiB - 100))],
     ['a URL past 8 KiB', 400, 'limit of 8 KiB', () => save({ url: `${url}/`.padEnd(8 * KiB + 1, 'a') })],
@@ -190,6 +204,7 @@ export function refusals(url: string): Refusal[] {
     ...pastBytes('an event', '/events', MiB, '1 MiB'),
     ...pastBytes('a batch', '/events/batch', 10 * MiB, '10 MiB'),
     ...pastBytes('a definition', '/webhooks', 256 * KiB, '256 KiB'),
+    ...pastBytes('a pact', PACT, 20 * MiB, '20 MiB', 'PUT'),
     ...pastBytes('a key', '/api-keys', 64 * KiB, '64 KiB'),
     ...rows.map(([name, status, says, request]) => ({ name, status, says, request })),
   ];
@@ -218,6 +233,11 @@ export function acceptedShapes(url: string): Shape[] {
       ),
     '3,000 list conditions on one payload': (share) => event(`[${fill('0', MiB * share)}]`, 'listed'),
     '3,000 comparisons with one payload': (share) => event(`[${fill('0', MiB * share)}]`, 'compared'),
+    'a pact of many interactions': (share) =>
+      pact(
+        `"interactions":[${fill((at) => `{${member(at)},"description":"${'a'.repeat(200)}"}`, 20 * MiB * share)}]`,
+      ),
+    'a pact of millions of numbers': (share) => pact(`"interactions":[${fill('0', 20 * MiB * share)}]`),
     'a schema with uniqueItems': (share) =>
       event(`[${fill((at) => `{${member(at)}}`, MiB * share)}]`, 'unique'),
     'a template of 8,000 paths into one payload': (share) =>

@@ -8,9 +8,12 @@ export type Matcher = ((text: string) => boolean) & { size: number };
 /** The time is also linear in the compiled program, which counted repeats can make huge. */
 const LARGEST_PROGRAM = 5000;
 
+/** RE2 would let each pattern keep 8 MB of states. Past its share it goes on without them, still in linear time. */
+const STATE_BYTES_PER_UNIT = 512;
+
 const compiled = new LRUCache<string, Matcher>({
   max: 5000,
-  maxSize: 250_000,
+  maxSize: 100_000,
   sizeCalculation: ({ size }) => size,
 });
 
@@ -20,6 +23,8 @@ export function compileRegex(source: string): Matcher {
   if (known) return known;
   const pattern = RE2JS.compile(source);
   if (pattern.programSize() > LARGEST_PROGRAM) throw new Error('it repeats too much to run quickly');
+  const { dfa } = pattern.re2();
+  dfa.memBudget = dfa.stateBudget = pattern.programSize() * STATE_BYTES_PER_UNIT;
   const matcher = Object.assign((text: string) => pattern.test(text), { size: pattern.programSize() });
   compiled.set(source, matcher);
   return matcher;

@@ -57,7 +57,13 @@ describe('the table of who may use what', () => {
     unsubscribe('http.server.request.start', note);
     const layers: any[] = seen.app.router.stack;
 
-    const routes = layers.flatMap(({ route }) => route ?? []);
+    // The first only sends a browser on to the dashboard.
+    const [redirect, ...routes] = layers.flatMap(({ route }) => route ?? []);
+    expect(redirect.path).toBe('/');
+    expect(await rawRequest(stack.url, { path: '/', headers: { accept: 'text/html' } })).toMatchObject({
+      status: 302,
+      headers: { location: 'ui/' },
+    });
     const methodsOf = (route: any) => Object.keys(route.methods);
     const single = routes.filter((route) => methodsOf(route).length === 1);
     expect(single.map((route) => `${methodsOf(route)[0]!.toUpperCase()} ${route.path}`).sort()).toEqual(

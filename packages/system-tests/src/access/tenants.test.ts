@@ -102,6 +102,27 @@ test("a preview treats another's uuid like one that names nothing", async () => 
   await stack.api.post('/webhooks/preview').send({ webhook, uuid: theirs.uuid }).expect(200);
 });
 
+test("a tenant learns nothing of the operator's pacts by naming a pacticipant, or from a test", async () => {
+  await stack.api.put('/pacts/provider/Payroll/consumer/Portal/version/v-secret').send({}).expect(201);
+  const definition = (more?: object) => ({
+    dialect: 'pact',
+    request: { url: own.url, body: '${pactbroker.pactUrl} ${pactbroker.consumerVersionNumber}' },
+    ...more,
+  });
+  expect((await stack.api.post('/webhooks/preview').send({ webhook: definition() })).text).toContain(
+    'v-secret',
+  );
+  for (const name of ['Portal', 'Nobody', undefined]) {
+    const webhook = definition({ consumer: name && { name } });
+    const preview = await acme.post('/webhooks/preview').send({ webhook }).expect(200);
+    const execution = await acme.post('/webhooks/execute').send(webhook).expect(200);
+    expect(preview.text + execution.text).not.toMatch(/Payroll|v-secret/);
+  }
+  expect((await acme.get('/events')).text + (await acme.get('/triggered-webhooks')).text).not.toContain(
+    'contract_',
+  );
+});
+
 test('a webhook that moves to another tenant takes no history with it', async () => {
   const moved = await stack.addWebhook({ target: 'initech' });
   await moved.publish({ of: 'initech' });

@@ -6,7 +6,11 @@ export type Who = 'everybody' | 'any key' | 'read' | 'publish' | 'manage' | 'adm
  */
 export type Tenancy = 'own' | 'within' | 'shared' | 'refused';
 
-/** Written by hand and not read from the routes, so that opening one up takes two changes. */
+const PAIR = '/pacts/provider/:provider/consumer/:consumer';
+const CONTENT = `${PAIR}/pact-version/:sha`;
+const PACTICIPANT = '/pacticipants/:pacticipant';
+
+/** Written out and not read from the routes, so that opening one up takes two changes. */
 export const WHO_MAY: Record<string, [Who, Tenancy]> = {
   'POST /events': ['publish', 'within'],
   'POST /events/batch': ['publish', 'within'],
@@ -49,9 +53,58 @@ export const WHO_MAY: Record<string, [Who, Tenancy]> = {
   'GET /me': ['any key', 'within'],
   'GET /audit': ['admin', 'within'],
 
+  'GET /': ['any key', 'within'],
+  'GET /webhooks/consumer/:consumer': ['read', 'refused'],
+  'POST /webhooks/consumer/:consumer': ['manage', 'refused'],
+  'GET /webhooks/provider/:provider': ['read', 'refused'],
+  'POST /webhooks/provider/:provider': ['manage', 'refused'],
+  'GET /webhooks/provider/:provider/consumer/:consumer': ['read', 'refused'],
+  'POST /webhooks/provider/:provider/consumer/:consumer': ['manage', 'refused'],
+  [`GET ${PAIR}/webhooks`]: ['read', 'refused'],
+  [`POST ${PAIR}/webhooks`]: ['manage', 'refused'],
+  [`GET ${PAIR}/webhooks/status`]: ['read', 'refused'],
+  'POST /contracts/publish': ['publish', 'refused'],
+  [`GET ${PAIR}/version/:version`]: ['read', 'refused'],
+  [`PUT ${PAIR}/version/:version`]: ['publish', 'refused'],
+  [`PATCH ${PAIR}/version/:version`]: ['publish', 'refused'],
+  [`GET ${PAIR}/version/:version/triggered-webhooks`]: ['read', 'refused'],
+  [`GET ${PAIR}/latest`]: ['read', 'refused'],
+  [`GET ${PAIR}/latest/:name`]: ['read', 'refused'],
+  [`GET ${PAIR}/branch/:name/latest`]: ['read', 'refused'],
+  [`GET ${CONTENT}`]: ['read', 'refused'],
+  [`GET ${CONTENT}/metadata/:metadata`]: ['read', 'refused'],
+  [`POST ${CONTENT}/verification-results`]: ['publish', 'refused'],
+  [`POST ${CONTENT}/metadata/:metadata/verification-results`]: ['publish', 'refused'],
+  [`GET ${CONTENT}/verification-results/:number`]: ['read', 'refused'],
+  [`GET ${CONTENT}/verification-results/:number/triggered-webhooks`]: ['read', 'refused'],
+  'GET /pacticipants': ['read', 'refused'],
+  'POST /pacticipants': ['manage', 'refused'],
+  'GET /pacticipants/label/:label': ['read', 'refused'],
+  [`GET ${PACTICIPANT}`]: ['read', 'refused'],
+  [`PUT ${PACTICIPANT}`]: ['manage', 'refused'],
+  [`PATCH ${PACTICIPANT}`]: ['manage', 'refused'],
+  [`DELETE ${PACTICIPANT}`]: ['manage', 'refused'],
+  [`GET ${PACTICIPANT}/labels/:label`]: ['read', 'refused'],
+  [`PUT ${PACTICIPANT}/labels/:label`]: ['manage', 'refused'],
+  [`DELETE ${PACTICIPANT}/labels/:label`]: ['manage', 'refused'],
+  [`GET ${PACTICIPANT}/versions/:version`]: ['read', 'refused'],
+  [`PUT ${PACTICIPANT}/versions/:version`]: ['publish', 'refused'],
+  [`PATCH ${PACTICIPANT}/versions/:version`]: ['publish', 'refused'],
+  [`GET ${PACTICIPANT}/versions/:version/tags/:name`]: ['read', 'refused'],
+  [`PUT ${PACTICIPANT}/versions/:version/tags/:name`]: ['publish', 'refused'],
+  [`DELETE ${PACTICIPANT}/versions/:version/tags/:name`]: ['publish', 'refused'],
+  [`GET ${PACTICIPANT}/branches/:name/versions/:version`]: ['read', 'refused'],
+  [`PUT ${PACTICIPANT}/branches/:name/versions/:version`]: ['publish', 'refused'],
+  [`DELETE ${PACTICIPANT}/branches/:name/versions/:version`]: ['publish', 'refused'],
+  [`GET ${PACTICIPANT}/branches/:name`]: ['read', 'refused'],
+  [`DELETE ${PACTICIPANT}/branches/:name`]: ['publish', 'refused'],
+
   'GET /stats': ['read', 'within'],
   'GET /metrics': ['read', 'refused'],
   'GET /healthz': ['everybody', 'shared'],
   'GET /readyz': ['everybody', 'shared'],
+  'GET /diagnostic/status/heartbeat': ['everybody', 'shared'],
+  'GET /doc/:relation': ['everybody', 'shared'],
+  'GET /problems/:type': ['everybody', 'shared'],
   'GET /openapi.json': ['everybody', 'shared'],
 };

@@ -22,7 +22,7 @@ test.each(namesOf(acceptedShapes('')))('takes %s, just inside the limit', async 
   );
   expect([status < 300, text.slice(0, 200)]).toEqual([
     true,
-    expect.stringMatching(/"duplicate":false|"request":/),
+    expect.stringMatching(/"duplicate":false|"request":|"interactions":/),
   ]);
 });
 

@@ -13,13 +13,15 @@ export interface Resources {
   event: string;
   delivery: string;
   key: string;
+  /** Of the pact between `${mark}-web` and `${mark}-api`, which is the operator's. */
+  sha: string;
 }
 
 export const nameOf = ({ method, path }: Route) => `${method} ${path}`;
 
 export function absentResources({ receiver }: Client): Resources {
   const [webhook, event, delivery, key] = [randomUUID(), randomUUID(), randomUUID(), randomUUID()];
-  return { mark: 'absent', url: receiver.url, webhook, event, delivery, key };
+  return { mark: 'absent', url: receiver.url, webhook, event, delivery, key, sha: '0'.repeat(40) };
 }
 
 export async function createKey({ api }: Client, scopes: string[], target?: string, name = scopes.join()) {
@@ -34,16 +36,27 @@ export async function createResources(client: Client, mark: string, target?: str
   const { id: event } = await webhook.publish({ mark }, { id: `${mark}-1`, name: `${mark}.made` });
   const [{ uuid: delivery }] = await webhook.deliveries();
   const { id: key } = await createKey(client, ['read'], target, mark);
-  return { mark, url: webhook.url, webhook: webhook.uuid, event, delivery, key };
+  const pact = await client.api
+    .put(`/pacts/provider/${mark}-api/consumer/${mark}-web/version/1`)
+    .send({ interactions: [{ description: mark }] })
+    .expect(201);
+  const { name: sha, href } = pact.body._links['pb:pact-version'];
+  await client.api
+    .post(`${new URL(href).pathname}/verification-results`)
+    .send({ success: true, providerApplicationVersion: '1' })
+    .expect(201);
+  return { mark, url: webhook.url, webhook: webhook.uuid, event, delivery, key, sha };
 }
 
 /** The value of each parameter in a route's path. */
 export function paramsOf({ path }: Route, resources: Resources): Record<string, string> {
-  const { mark, webhook, event, delivery, key } = resources;
+  const { mark, webhook, event, delivery, key, sha } = resources;
   return {
     uuid: path.startsWith('/triggered-webhooks') ? delivery : webhook,
     id: path.startsWith('/api-keys') ? key : event,
     name: `${mark}.made`,
+    ...{ consumer: `${mark}-web`, provider: `${mark}-api`, pacticipant: `${mark}-web`, label: mark },
+    ...{ version: '1', sha, number: '1', metadata: 'e30', relation: 'webhooks', type: 'validation-error' },
   };
 }
 

@@ -47,6 +47,41 @@ const definition = (url: string) => ({
   },
 });
 
+const pact = () => ({
+  interactions: [
+    {
+      description: 'Café orders',
+      providerState: 'open',
+      request: { method: 'GET', path: '/' },
+      response: { status: 200 },
+    },
+  ],
+  metadata: { pactSpecification: { version: '2.0.0' } },
+});
+
+const contracts = () => ({
+  ...{
+    pacticipantName: 'Café',
+    pacticipantVersionNumber: '2',
+    branch: 'main',
+    tags: ['dev'],
+    buildUrl: 'build',
+  },
+  contracts: [
+    {
+      ...{
+        consumerName: 'Café',
+        providerName: 'Bar',
+        specification: 'pact',
+        contentType: 'application/json',
+      },
+      content: Buffer.from(JSON.stringify(pact())).toString('base64'),
+      onConflict: 'merge',
+    },
+  ],
+});
+
+/** By the title of a body's schema, or else by route. */
 const SAMPLES: Record<string, (url: string) => object> = {
   'POST /events': event,
   'POST /events/batch': () => ({ events: [event(), { id: 'sample-1', name: 'other' }] }),
@@ -55,10 +90,19 @@ const SAMPLES: Record<string, (url: string) => object> = {
     example: { mark: 'a' },
     schema: { type: 'object', properties: { mark: { type: 'string', pattern: '^\\w+$' } } },
   }),
-  'POST /webhooks': definition,
-  'PUT /webhooks/:uuid': definition,
-  'PUT /webhook/:uuid': definition,
-  'POST /webhooks/execute': definition,
+  WebhookDefinition: definition,
+  Contracts: contracts,
+  'PUT /pacts/provider/:provider/consumer/:consumer/version/:version': pact,
+  'PATCH /pacts/provider/:provider/consumer/:consumer/version/:version': pact,
+  NewVerification: () => ({
+    success: false,
+    providerApplicationVersion: '2',
+    buildUrl: 'build',
+    testResults: [{ note: 'Café' }],
+  }),
+  NewPacticipant: () => ({ name: 'Café', mainBranch: 'main' }),
+  PacticipantDetails: () => ({ displayName: 'Café', repositoryUrl: 'repository', mainBranch: 'main' }),
+  VersionDetails: () => ({ buildUrl: 'build', branch: 'main', tags: [{ name: 'Café' }] }),
   'POST /webhooks/preview': (url) => ({ webhook: definition(url), event: event() }),
   'POST /webhooks/:uuid/execute': () => ({ event: event(), silent: false }),
   'PUT /webhooks/:uuid/secret': () => ({ secret: `whsec_${btoa('the secret of a sample hook')}` }),
@@ -77,7 +121,7 @@ const SAMPLES: Record<string, (url: string) => object> = {
 /** A valid body for a route that reads one. Any webhook in it sends to `url`. */
 export function sampleBody(route: Route, url: string): object | undefined {
   if (!route.body) return undefined;
-  const sample = SAMPLES[nameOf(route)];
+  const sample = SAMPLES[route.body.schema.title ?? ''] ?? SAMPLES[nameOf(route)];
   if (!sample) throw new Error(`Add a sample body for ${nameOf(route)}`);
   return sample(url);
 }
