@@ -154,6 +154,12 @@ export function refusals(url: string): Refusal[] {
           ],
         }),
     ],
+    [
+      'a pact with 10 million interactions',
+      413,
+      '100,000 interactions',
+      () => pact(`"interactions":[${fill('0', 20 * MiB)}]`),
+    ],
     ['JSON of 101 levels', 400, '100 levels', () => event('['.repeat(100) + ']'.repeat(100))],
     ['JSON of 10 million levels', 400, '100 levels', () => batch('['.repeat(10 * MiB - 100))],
     ['a URL past 8 KiB', 400, 'limit of 8 KiB', () => save({ url: `${url}/`.padEnd(8 * KiB + 1, 'a') })],
@@ -237,7 +243,6 @@ export function acceptedShapes(url: string): Shape[] {
       pact(
         `"interactions":[${fill((at) => `{${member(at)},"description":"${'a'.repeat(200)}"}`, 20 * MiB * share)}]`,
       ),
-    'a pact of millions of numbers': (share) => pact(`"interactions":[${fill('0', 20 * MiB * share)}]`),
     'a schema with uniqueItems': (share) =>
       event(`[${fill((at) => `{${member(at)}}`, MiB * share)}]`, 'unique'),
     'a template of 8,000 paths into one payload': (share) =>

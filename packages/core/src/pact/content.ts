@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto';
 import { TooLargeError } from '../errors.ts';
 import type { Faults } from '../input/index.ts';
-import { type JsonText, kindOf, members, objectOf, textOf, valueAt } from '../json/index.ts';
+import { elements, type JsonText, kindOf, members, objectOf, textOf, valueAt } from '../json/index.ts';
 import { formatBytes, LIMITS } from '../limits.ts';
 import { fingerprint } from './fingerprint.ts';
 import type { Pair } from './pact.ts';
@@ -15,6 +15,7 @@ export interface PactContent {
 export const INTERACTION_LISTS = ['interactions', 'messages'];
 
 const MOST_MEMBERS = 1000;
+const MOST_INTERACTIONS = 100_000;
 
 /** The ways in which pacts have named their specification, latest first. */
 const SPECIFICATION_PATHS = [
@@ -32,6 +33,13 @@ export function checkPactSize(bytes: number): void {
 export function checkPact(json: JsonText, pair: Pair, faults: Faults, field: string): void {
   if (kindOf(json) !== 'object') return faults.add(field, 'must be a JSON object');
   const top = topOf(json);
+  for (const key of INTERACTION_LISTS) {
+    const list = elements(top.get(key));
+    for (let count = 1; !list.next().done; count++) {
+      if (count > MOST_INTERACTIONS)
+        throw new TooLargeError(`A pact may have at most ${MOST_INTERACTIONS.toLocaleString('en')} ${key}`);
+    }
+  }
   for (const role of ['consumer', 'provider'] as const) {
     const name = textOf(valueAt(top.get(role), ['name']));
     if (name === '' || name === pair[role].name) continue;
