@@ -25,7 +25,7 @@ function fill(item: string | ((index: number) => string), bytes: number): string
   return Array.from({ length: count }, (_, index) => (typeof item === 'string' ? item : item(index))).join();
 }
 
-const member = (index: number): string => `"${index.toString(36).padStart(4, '0')}":0`;
+const member = (index: number): string => `"${index.toString(36).padStart(5, '0')}":0`;
 const event = (payload: string, name = 'plain'): RawRequest => ({
   path: '/events',
   body: `{"name":"${name}","payload":${payload}}`,

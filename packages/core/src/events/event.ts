@@ -5,7 +5,9 @@ import { PactVariablesSchema } from '../pact/variables.ts';
 
 export const EventName = Type.String({ minLength: 1, maxLength: 200, format: 'event-name' });
 
-const Names = Type.Array(Name(), { maxItems: 1000 });
+export const MOST_NAMES = 1000;
+
+const Names = Type.Array(Name(), { maxItems: MOST_NAMES });
 
 const PartySchema = Strict({
   name: Name(),

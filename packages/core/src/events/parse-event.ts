@@ -1,8 +1,8 @@
 import { TooLargeError, ValidationError } from '../errors.ts';
-import { conforms, Faults, type Members, withoutNulls } from '../input/index.ts';
+import { conforms, Faults, isObject, type Members, withoutNulls } from '../input/index.ts';
 import { elements, type JsonText, kindOf, members } from '../json/index.ts';
 import { formatBytes, LIMITS } from '../limits.ts';
-import { EventSchema, type NewEvent } from './event.ts';
+import { EventSchema, MOST_NAMES, type NewEvent } from './event.ts';
 import { isOperational, OPERATIONAL_PREFIX } from './names.ts';
 
 const EMPTY_PAYLOAD = '{}' as JsonText;
@@ -53,6 +53,15 @@ export function withIdempotencyKey(event: NewEvent, key: string | undefined): Ne
   return { ...event, id: key };
 }
 
+/** A list that is too long is cut to one item too many, so that the validator does not fault each of the rest. */
+function parseMember(json: JsonText): unknown {
+  const value = withoutNulls<unknown>(JSON.parse(json));
+  if (json.length > MOST_NAMES && isObject(value)) {
+    for (const list of Object.values(value)) if (Array.isArray(list)) list.splice(MOST_NAMES + 1);
+  }
+  return value;
+}
+
 /** The result is only an event if no fault was added. */
 function readEvent(json: JsonText, faults: Faults, place: string, operational = false): NewEvent {
   if (Buffer.byteLength(json) > LIMITS.eventBytes) {
@@ -63,7 +72,7 @@ function readEvent(json: JsonText, faults: Faults, place: string, operational = 
     if (!Object.hasOwn(EventSchema.properties, key)) faults.add(key, 'is not a known member');
     else if (key === 'payload') event.payload = value;
     else if (key === 'id' && kindOf(value) === 'number') event.id = value;
-    else if (value !== 'null') event[key] = withoutNulls(JSON.parse(value));
+    else if (value !== 'null') event[key] = parseMember(value);
   }
   if (kindOf(json) === 'object') conforms(EventSchema, event, faults);
   else faults.add('body', 'must be an object');
