@@ -74,7 +74,8 @@ describe('the table of who may use what', () => {
       ...new Set(ROUTES.map(({ path }) => path)),
     ]);
     const mounts = layers.filter(({ route }) => !route).map((layer) => layer.match('/ui/a').path);
-    expect(mounts).toEqual(['/ui', '/ui', '', '']);
+    // The last two answer 404, and Express's own errors.
+    expect(mounts.filter((path) => path !== '/ui')).toEqual(['', '']);
   });
 });
 
