@@ -16,7 +16,7 @@ import { toast } from '../parts/toast.tsx';
 const SCOPES: [Scope, string][] = [
   ['read', 'See webhooks, events and deliveries.'],
   ['publish', 'Publish events.'],
-  ['manage', 'Read, and change webhooks, reveal secrets, test and retry.'],
+  ['manage', 'Change webhooks, reveal secrets, test and retry. Includes read.'],
   ['admin', 'Everything, with API keys and the audit trail.'],
 ];
 

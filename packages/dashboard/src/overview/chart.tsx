@@ -9,7 +9,8 @@ import { useSignal } from '../signal.ts';
 export interface Series {
   label: string;
   member: Exclude<keyof StatsStep, 'time'>;
-  tone: 'accent' | 'warn' | 'bad' | 'plain';
+  tone: 'accent' | 'warn' | 'bad' | 'plain' | 'faint';
+  /** Bars overlap, with the later series in front. */
   bars?: boolean;
 }
 

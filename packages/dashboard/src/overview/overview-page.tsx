@@ -17,8 +17,8 @@ import { FirstSteps } from './first-steps.tsx';
 const PERIODS = ['1h', '6h', '24h', '7d', '30d'];
 
 const DELIVERIES: Series[] = [
+  { label: 'Created', member: 'created', tone: 'faint', bars: true },
   { label: 'Delivered', member: 'success', tone: 'accent', bars: true },
-  { label: 'Created', member: 'created', tone: 'plain' },
 ];
 const FAILURES: Series[] = [
   { label: 'Failed attempts', member: 'failedAttempts', tone: 'warn', bars: true },

@@ -81,7 +81,7 @@ describeWith('chromium', 'every page of the dashboard', () => {
     '%s with "%s" has no serious violation, light or dark, and fits a phone',
     async (...[path, text, button]) => {
       const page = await visit(`${stack.url}/ui${path.replace(/[A-Z]{4,}/g, (name) => ids[name]!)}`, {
-        key: path === '/sign-in' ? undefined : ADMIN,
+        key: /^\/(sign-in|reference)/.test(path) ? undefined : ADMIN,
       });
       await loaded(page);
       if (button) await press(page, button);

@@ -152,6 +152,31 @@ describeWith('chromium', 'the dashboard, for someone on call', () => {
     expect(new URL(page.url()).search).toBe('?event=never-sent');
   });
 
+  test('while the API refuses, the last figures stay and are marked as old', async () => {
+    await (await stack.addWebhook()).publish({}, { id: 'still-shown' });
+    const page = await visit('/deliveries');
+    await sees(page, 'still-shown');
+    await page.route('**/triggered-webhooks', (route) =>
+      route.fulfill({ status: 429, json: { error: 'Slow down' } }),
+    );
+    await sees(page, 'This may be out of date');
+    await sees(page, 'still-shown');
+
+    await page.reload();
+    await sees(page, 'Slow down');
+    await page.unrouteAll();
+    await sees(page, 'still-shown');
+  });
+
+  test("the arrow keys read a chart's figures", async () => {
+    const webhook = await stack.addWebhook();
+    await webhook.publish();
+    await webhook.settled();
+    const page = await visit('/?period=30d');
+    await page.getByRole('img', { name: 'Deliveries in the last 30d' }).press('ArrowLeft');
+    await sees(page.locator('.legend'), /^Delivered \d+$/);
+  });
+
   test('it warns while no worker is alive', async () => {
     await stack.stopWorkers();
     const page = await visit('/');
