@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { isIP } from 'node:net';
+import { isIP, type Socket } from 'node:net';
 import type { ConnectionOptions } from 'node:tls';
 import { ConfigurationError, messageOf, percentDecode } from '@hooklane/core';
 import { Cluster, Redis, type RedisOptions } from 'ioredis';
@@ -8,6 +8,20 @@ const URL_PARTS =
   /^redis(s?)(?:\+(sentinel|cluster))?:\/\/(?:([^:@/]*)(?::(.*))?@)?([^/?@]+)(\/[^?]*)?(?:\?(.*))?$/;
 
 const reconnectDelay = (tries: number): number => Math.min(tries * 100, 1000);
+
+// ioredis listens for one error on each socket, but TLS can raise a second, which would end the process. This
+// is on the prototype because BullMQ, Sentinel and Cluster all make clients of their own.
+const sockets = new WeakMap<object, Socket | undefined>();
+Object.defineProperty(Redis.prototype, 'stream', {
+  configurable: true,
+  get(this: Redis) {
+    return sockets.get(this);
+  },
+  set(this: Redis, socket: Socket | undefined) {
+    socket?.on('error', () => {});
+    sockets.set(this, socket);
+  },
+});
 
 export function isCluster(url: string): boolean {
   return URL_PARTS.exec(url)?.[2] === 'cluster';

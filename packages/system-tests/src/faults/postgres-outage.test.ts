@@ -57,7 +57,9 @@ describeOnBothQueues('while Postgres is away', ({ redis }) => {
     const job = redis ? await queue.add('event', { name: webhook.event, payload: 'during' }) : undefined;
     if (job) await jobWhen(queue, job, 'active');
     await expectRefusals(stack);
-    await waitFor(() => stack.logs.some(({ service, message }) => service === 'worker' && message === 'Postgres failed'));
+    await waitFor(() =>
+      stack.logs.some(({ service, message }) => service === 'worker' && message === 'Postgres failed'),
+    );
     if (job) expect(await job.getState()).toBe('active');
 
     await postgres.restart();

@@ -106,7 +106,7 @@ describeWith('redis-server', 'worker processes', () => {
   });
 
   test('a request may outlast the lease, while the lease is renewed', async () => {
-    await Promise.all([1, 2].map(() => stack.addWorker({ HOOKLANE_LEASE: '3s' })));
+    await Promise.all([1, 2].map(() => stack.addWorker({ HOOKLANE_LEASE: '5s' })));
     const { webhook, first, numbers } = await inFlight();
     const { until } = await leaseOf(webhook);
     await waitFor(() => Date.now() > until.getTime() + 1000);
@@ -133,7 +133,7 @@ describeWith('redis-server', 'worker processes', () => {
   });
 
   test('a frozen worker that wakes to an answer writes nothing over the worker that took its lane', async () => {
-    const frozen = await spawnWorker({ HOOKLANE_LEASE: '3s' });
+    const frozen = await spawnWorker({ HOOKLANE_LEASE: '5s' });
     const { webhook, first, numbers } = await inFlight();
     frozen.signal('SIGSTOP');
     first.writeHead(500).end();

@@ -48,7 +48,10 @@ export async function expectQueuesToWork(stack: Stack, queue: Queue): Promise<vo
   await untilReady(stack, ...stack.workers);
   const webhook = await stack.addWebhook();
   await webhook.publish('by REST');
-  await webhook.settled(1);
+  await webhook.settled(1).catch((cause) => {
+    const faults = stack.logs.filter(({ level }) => level !== 'info');
+    throw new Error(`No wake-up arrived. The log has ${JSON.stringify(faults)}`, { cause });
+  });
   const job = await waitFor(() =>
     queue.add('event', { id: webhook.event, name: webhook.event, payload: 'by the queue' }),
   );

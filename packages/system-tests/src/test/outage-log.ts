@@ -9,7 +9,8 @@ export async function expectQuietLog({ logs }: Stack, subject: string, services:
   expect(whoSaid(`${subject} failed`)).toEqual(new Set(['api', 'worker']));
 
   const faults = logs.filter(({ level }) => level !== 'info');
-  for (const { message } of faults) expect(message).toMatch(/^(Postgres|The queue) (failed|is still failing)$/);
+  for (const { message } of faults)
+    expect(message).toMatch(/^(Postgres|The queue) (failed|is still failing)$/);
   const periods = Math.ceil((Date.now() - Date.parse(faults[0].timestamp)) / 30_000);
   expect(faults.length).toBeLessThanOrEqual(2 * services * periods);
 }

@@ -17,9 +17,9 @@ describeWith(['pgbouncer', 'redis-server'], 'behind PgBouncer in transaction mod
       { DATABASE_URL, REDIS_URL: redis.url, HOOKLANE_AUTO_MIGRATE: 'false' },
       { connection: { url: redis.url } },
     );
-    await stack.addWorker();
     await expectQueuesToWork(stack, queue);
 
+    await stack.addWorker({ HOOKLANE_SWEEP_INTERVAL: '1s' });
     const webhooks = await Promise.all([1, 2, 3, 4, 5].map(() => stack.addWebhook()));
     await Promise.all(webhooks.flatMap((webhook) => Array.from({ length: 20 }, () => webhook.publish())));
     for (const webhook of webhooks) await webhook.settled(20);
