@@ -14,7 +14,10 @@ describe("a pact's sha", () => {
   test.each([
     ['whitespace', ` ${pact.replaceAll(',', ',\r\n')}`],
     ['key order', '{"messages":[1,2],"interactions":[{"b":[1,2],"a":1},{"c":"é"}]}'],
-    ['the order of interactions and messages', '{"interactions":[{"c":"é"},{"a":1,"b":[1,2]}],"messages":[2,1]}'],
+    [
+      'the order of interactions and messages',
+      '{"interactions":[{"c":"é"},{"a":1,"b":[1,2]}],"messages":[2,1]}',
+    ],
     ['the spelling of a value', pact.replace('é', '\\u00e9').replace('"a":1', '"a":1.0')],
     ["a library's version", pact.replace('{', '{"metadata":{"pact-js":{"version":"9"}},')],
   ])('ignores %s, unless every character is to count', (_, other) => {

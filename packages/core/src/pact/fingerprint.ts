@@ -15,6 +15,7 @@ export function fingerprint(json: JsonText, { anyOrder = false } = {}): string {
 
   function value(unordered = false): string {
     const start = at;
+    if (json.startsWith('{}', at) || json.startsWith('[]', at)) return json.slice(start, (at += 2));
     if (json[at] === '{') return `{${inAnyOrder(children('}'))}}`;
     if (json[at] === '[') return `[${(unordered ? inAnyOrder : inOrder)(children(']'))}]`;
     at = valueEnd(json, at);
@@ -22,7 +23,6 @@ export function fingerprint(json: JsonText, { anyOrder = false } = {}): string {
   }
 
   function* children(close: string): Generator<string> {
-    if (json[at + 1] === close) at++;
     while (json[at++] !== close) {
       const first = value();
       if (close === '}') at++;

@@ -60,7 +60,12 @@ test('of builds that publish one new content at the same moment, one changes it'
   expect(await names()).toEqual([CHANGED]);
 
   const results = await Promise.all(['1', '2', '3', '4'].map((version) => pair.verify('1', version)));
-  expect(results.map(({ headers }) => headers.location!.split('/').at(-1)).sort()).toEqual(['1', '2', '3', '4']);
+  expect(results.map(({ headers }) => headers.location!.split('/').at(-1)).sort()).toEqual([
+    '1',
+    '2',
+    '3',
+    '4',
+  ]);
 });
 
 test("a pact requires verification until the head of the provider's main branch has verified its content", async () => {
@@ -135,7 +140,11 @@ test("content that is already verified is not pending, and the main branch's res
   await pair.verify('1', 'head');
   await pair.verify('1', 'elsewhere', false);
   await pair.publish('3');
-  expect((await heard()).map((sent) => sent.githubVerificationStatus)).toEqual(['pending', 'failure', 'success']);
+  expect((await heard()).map((sent) => sent.githubVerificationStatus)).toEqual([
+    'pending',
+    'failure',
+    'success',
+  ]);
 });
 
 test('a pact URL keeps serving its content after the version is published again', async () => {

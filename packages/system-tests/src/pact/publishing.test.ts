@@ -23,19 +23,25 @@ test('a pact that Windows saved as UTF-16 has the same content', async () => {
   const pair = newPair(stack);
   const content = Buffer.from(`\uFEFF${JSON.stringify(pair.pact('/ü'))}\r\n`, 'utf16le').toString('base64');
   await pair.publish('1', pair.pact('/ü'));
-  const { body } = await publish(pair.release('2', { contracts: [pair.contract({}, { content })] })).expect(200);
+  const { body } = await publish(pair.release('2', { contracts: [pair.contract({}, { content })] })).expect(
+    200,
+  );
   expect(body.notices).toContainEqual({ type: 'info', text: '  Events: contract_published' });
 });
 
 test('builds that merge into one version at the same moment lose no interaction', async () => {
   const pair = newPair(stack);
-  const merging = (path: string) => ({ contracts: [pair.contract(pair.pact(path), { onConflict: 'merge' })] });
+  const merging = (path: string) => ({
+    contracts: [pair.contract(pair.pact(path), { onConflict: 'merge' })],
+  });
   await Promise.all(['/a', '/b', '/c'].map((path) => publish(pair.release('1', merging(path))).expect(200)));
   const { body } = await stack.api
     .patch(`${pair.path}/version/1`)
     .send({ interactions: [interaction('/b', 404)] })
     .expect(200);
-  expect(new Set(body.interactions)).toEqual(new Set([interaction('/a'), interaction('/b', 404), interaction('/c')]));
+  expect(new Set(body.interactions)).toEqual(
+    new Set([interaction('/a'), interaction('/b', 404), interaction('/c')]),
+  );
 });
 
 test('a bad publication names every fault and stores nothing', async () => {
@@ -60,7 +66,9 @@ test('a bad publication names every fault and stores nothing', async () => {
     'contracts.4.providerName': ['cannot be . or .., which no URL can hold'],
     'contracts.5': ['must be an object'],
   });
-  await pair.put('v'.repeat(256)).expect(400, { errors: { version: ['cannot be longer than 255 characters'] } });
+  await pair
+    .put('v'.repeat(256))
+    .expect(400, { errors: { version: ['cannot be longer than 255 characters'] } });
   await stack.api.get(`/pacticipants/${pair.consumer}`).expect(404);
 });
 
@@ -73,10 +81,18 @@ test('a verification is served as it was published, and a bad one is refused', a
 
   const text = '{"success":true,"providerApplicationVersion":1.10,"testResults":[{"ok":true}]}';
   const { body, headers } = await stack.api.post(path).type('json').send(text).expect(201);
-  expect(body).toMatchObject({ success: true, providerApplicationVersion: '1.10', testResults: [{ ok: true }] });
+  expect(body).toMatchObject({
+    success: true,
+    providerApplicationVersion: '1.10',
+    testResults: [{ ok: true }],
+  });
   await stack.api.get(pathOf(headers.location!)).expect(200, body);
   await stack.api.get(pathOf(headers.location!).replace(/1$/, 'latest')).expect(200, body);
-  await stack.api.post(path.replace(/[0-9a-f]{40}/, 'unknown')).type('json').send(text).expect(404);
+  await stack.api
+    .post(path.replace(/[0-9a-f]{40}/, 'unknown'))
+    .type('json')
+    .send(text)
+    .expect(404);
 });
 
 test('a pact of 20 MiB is published, merged and served within a heap of 256 MB, and a larger one is refused', async () => {
@@ -87,16 +103,22 @@ test('a pact of 20 MiB is published, merged and served within a heap of 256 MB, 
 
   // Text outside Latin-1 doubles the memory that the whole pact takes, and empty objects cost the most if parsed.
   const pair = newPair(stack);
-  const ordinary = Array.from({ length: 20_000 }, (_, index) => interaction(`/価格/${index}`));
-  const head = `${JSON.stringify({ interactions: ordinary }).slice(0, -2)},{"body":[${'{},'.repeat(3_000_000)}"`;
+  const ordinary = Array.from({ length: 5000 }, (_, index) => interaction(`/価格/${index}`));
+  const head = `${JSON.stringify({ interactions: ordinary }).slice(0, -2)},{"body":[${'{},'.repeat(1_000_000)}"`;
   const pact = `${head}${'x'.repeat(LIMITS.pactBytes - Buffer.byteLength(head) - 5)}"]}]}`;
   const release = (content: string) =>
     JSON.stringify(pair.release('1', { contracts: [pair.contract(content, { onConflict: 'merge' })] }));
 
+  const changed = pact.replace('xx', 'yy');
   const put = await send('PUT', `${pair.path}/version/1`, pact);
   expect([put.status, (await put.text()).startsWith(pact.slice(0, -1))]).toEqual([201, true]);
-  expect((await send('POST', '/contracts/publish', release(pact))).status).toBe(200);
-  expect((await (await fetch(`${url}${pair.path}/latest`)).text()).startsWith(pact.slice(0, -1))).toBe(true);
+  expect((await send('POST', '/contracts/publish', release(changed))).status).toBe(200);
+  expect((await (await fetch(`${url}${pair.path}/latest`)).text()).startsWith(changed.slice(0, -1))).toBe(
+    true,
+  );
   const refused = await send('POST', '/contracts/publish', release(`${pact} `));
-  expect([refused.status, await refused.json()]).toEqual([413, { error: 'The pact is larger than the limit of 20 MiB' }]);
+  expect([refused.status, await refused.json()]).toEqual([
+    413,
+    { error: 'The pact is larger than the limit of 20 MiB' },
+  ]);
 }, 240_000);

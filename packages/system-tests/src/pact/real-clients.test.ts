@@ -11,7 +11,16 @@ const started = cleanUpList();
 afterEach(started.run);
 
 async function broker(args: string[], key = ADMIN_KEY) {
-  const access = ['--broker-base-url', stack.url, '--broker-token', key, '--retries', '0', '--log-level', 'warn'];
+  const access = [
+    '--broker-base-url',
+    stack.url,
+    '--broker-token',
+    key,
+    '--retries',
+    '0',
+    '--log-level',
+    'warn',
+  ];
   const { code, output } = await runPactTool('pact-broker', [...args, ...access]);
   expect({ code, output }).toEqual({ code: 0, output: expect.not.stringMatching(/warn|error|⚠|❌/i) });
   return output;
@@ -28,8 +37,19 @@ const keyWith = async (...scopes: string[]) =>
 
 test("Pact's command line publishes, and creates, updates, tests and deletes webhooks", async () => {
   const pair = newPair(stack, { consumer: 'Web Shop', provider: 'Prices ü' });
-  const publish = ['publish', fileWith(pair.pact('/a')), '-a', '1.0+b 1', '--branch', 'feat/x', '--tag', 'dev'];
-  expect(await broker(publish, await keyWith('publish'))).toContain('Published the pact between Web Shop (1.0+b 1)');
+  const publish = [
+    'publish',
+    fileWith(pair.pact('/a')),
+    '-a',
+    '1.0+b 1',
+    '--branch',
+    'feat/x',
+    '--tag',
+    'dev',
+  ];
+  expect(await broker(publish, await keyWith('publish'))).toContain(
+    'Published the pact between Web Shop (1.0+b 1)',
+  );
 
   const request = [`${stack.receiver.url}/cli`, '-X', 'POST', '--contract-published'];
   await broker(['create-webhook', ...request, '--consumer', pair.consumer, '--provider', pair.provider]);
@@ -73,15 +93,21 @@ test('a changed pact starts the real verifier, whose result becomes a commit sta
       url: `${stack.receiver.url}/repos/shop/front/statuses/\${pactbroker.consumerVersionNumber}`,
       body: {
         state: '${pactbroker.githubVerificationStatus}',
-        context: '${pactbroker.providerName} on ${pactbroker.providerVersionBranch} (${pactbroker.providerVersionTags})',
+        context:
+          '${pactbroker.providerName} on ${pactbroker.providerVersionBranch} (${pactbroker.providerVersionTags})',
         target_url: '${pactbroker.verificationResultUrl}',
       },
     },
   });
-  const provider = started.add(await startReceiver(({ path }) => (path === '/a' ? 200 : 404)), (it) => it.close());
+  const provider = started.add(await startReceiver(({ path }) => (path === '/a' ? 200 : 404)), (it) =>
+    it.close(),
+  );
   const key = await keyWith('read', 'publish');
 
-  for (const [commit, path, state] of [['c0ffee1', '/a', 'success'], ['c0ffee2', '/b', 'failure']] as const) {
+  for (const [commit, path, state] of [
+    ['c0ffee1', '/a', 'success'],
+    ['c0ffee2', '/b', 'failure'],
+  ] as const) {
     await broker(['publish', fileWith(pair.pact(path)), '-a', commit], key);
     const [{ pactUrl }] = await build.heard();
     const { code, output } = await runPactTool('pact-verifier', [
@@ -89,10 +115,15 @@ test('a changed pact starts the real verifier, whose result becomes a commit sta
       ...['--provider-name', pair.provider, '--hostname', '127.0.0.1', '--port', String(provider.port)],
       ...['--publish', '--provider-version', 'p1', '--provider-branch', 'main', '--provider-tags', 'ci'],
     ]);
-    expect({ passed: code === 0, output }).toEqual({ passed: state === 'success', output: expect.not.stringMatching(/WARN/) });
+    expect({ passed: code === 0, output }).toEqual({
+      passed: state === 'success',
+      output: expect.not.stringMatching(/WARN/),
+    });
 
     await commitStatus.settled();
-    const [status] = stack.receiver.requestsTo(`/repos/shop/front/statuses/${e(commit)}`).map(({ text }) => JSON.parse(text));
+    const [status] = stack.receiver
+      .requestsTo(`/repos/shop/front/statuses/${e(commit)}`)
+      .map(({ text }) => JSON.parse(text));
     expect(status).toMatchObject({ state, context: 'Back End on main (ci)' });
     const { body } = await stack.api.get(pathOf(status.target_url)).expect(200);
     expect(body).toMatchObject({ success: state === 'success', providerApplicationVersion: 'p1' });

@@ -15,15 +15,27 @@ describe('events from another system', () => {
     const { consumer, provider, scope, path } = newPair(stack);
     await stack.api.put(`/pacticipants/${consumer}/labels/mobile`).expect(201);
     const body = '${pactbroker.consumerLabels} ${pactbroker.pactUrl}';
-    const webhook = await stack.addWebhook({ consumer: { label: 'mobile' }, events: [name], request: { body, headers: { 'content-type': 'text/plain' } } });
+    const webhook = await stack.addWebhook({
+      consumer: { label: 'mobile' },
+      events: [name],
+      request: { body, headers: { 'content-type': 'text/plain' } },
+    });
 
-    const event = { name, ...scope, consumer: { name: consumer, labels: ['own'] }, variables: { pactUrl: 'there' } };
+    const event = {
+      name,
+      ...scope,
+      consumer: { name: consumer, labels: ['own'] },
+      variables: { pactUrl: 'there' },
+    };
     await stack.api.post('/events').send(event).expect(202);
 
     await webhook.settled();
     expect(webhook.requests()[0]!.text).toBe('own, mobile there');
     expect(await exists(provider)).toBe(true);
-    expect((await stack.api.get(`${path}/webhooks/status`)).body.summary).toEqual({ successful: 1, failed: 0 });
+    expect((await stack.api.get(`${path}/webhooks/status`)).body.summary).toEqual({
+      successful: 1,
+      failed: 0,
+    });
   });
 
   test('register them from the queue too', async () => {
@@ -36,9 +48,18 @@ describe('events from another system', () => {
 
   test('register nothing if they are refused, or have a target', async () => {
     const [accepted, refused, targeted] = [newPair(stack), newPair(stack), newPair(stack)];
-    await stack.api.post('/events').send({ id: 'once', name, ...accepted.scope }).expect(202);
-    await stack.api.post('/events').send({ id: 'once', name, ...refused.scope }).expect(409);
-    await stack.api.post('/events').send({ name, target: 'acme', ...targeted.scope }).expect(202);
+    await stack.api
+      .post('/events')
+      .send({ id: 'once', name, ...accepted.scope })
+      .expect(202);
+    await stack.api
+      .post('/events')
+      .send({ id: 'once', name, ...refused.scope })
+      .expect(409);
+    await stack.api
+      .post('/events')
+      .send({ name, target: 'acme', ...targeted.scope })
+      .expect(202);
     const found = await Promise.all([accepted, refused, targeted].map(({ consumer }) => exists(consumer)));
     expect(found).toEqual([true, false, false]);
   });
@@ -52,18 +73,24 @@ describe('pacticipants', () => {
     expect(patched.body).toMatchObject({ displayName: 'Shop', repositoryUrl: 'git@host:shop' });
     expect(patched.body.mainBranch).toBeUndefined();
     expect((await stack.api.put(path).send({}).expect(200)).body.repositoryUrl).toBeUndefined();
-    await stack.api.post('/pacticipants').send({}).expect(400, { errors: { name: ['is missing'] } });
+    await stack.api
+      .post('/pacticipants')
+      .send({})
+      .expect(400, { errors: { name: ['is missing'] } });
   });
 
-  test.each(['labels/x', 'versions/1/tags/x', 'branches/x/versions/1'])('%s is added, shown and removed', async (rest) => {
-    const path = `/pacticipants/${newPair(stack).consumer}/${rest}`;
-    await stack.api.put(path).expect(201);
-    await stack.api.put(path).expect(200);
-    expect((await stack.api.get(path).expect(200)).body.name).toBe('x');
-    await stack.api.delete(path).expect(204);
-    await stack.api.get(path).expect(404);
-    await stack.api.delete(path).expect(404);
-  });
+  test.each(['labels/x', 'versions/1/tags/x', 'branches/x/versions/1'])(
+    '%s is added, shown and removed',
+    async (rest) => {
+      const path = `/pacticipants/${newPair(stack).consumer}/${rest}`;
+      await stack.api.put(path).expect(201);
+      await stack.api.put(path).expect(200);
+      expect((await stack.api.get(path).expect(200)).body.name).toBe('x');
+      await stack.api.delete(path).expect(204);
+      await stack.api.get(path).expect(404);
+      await stack.api.delete(path).expect(404);
+    },
+  );
 
   test('deleting a branch keeps its versions and their pacts', async () => {
     const pair = newPair(stack);
@@ -90,7 +117,9 @@ describe('pacticipants', () => {
     await stack.api.get(`${pair.path}/version/1`).expect(404);
     await stack.api.delete(`/pacticipants/${pair.consumer}`).expect(404);
     await pair.register();
-    expect((await stack.api.get(`${pair.path}/webhooks/status`)).body._embedded.triggeredWebhooks).toEqual([]);
+    expect((await stack.api.get(`${pair.path}/webhooks/status`)).body._embedded.triggeredWebhooks).toEqual(
+      [],
+    );
   });
 
   test("an unknown name is a fault beside the definition's others, and a 404 in a path", async () => {
@@ -98,7 +127,10 @@ describe('pacticipants', () => {
     const unknown = ['does not match an existing pacticipant'];
     const errors = { 'request.url': ['is missing'], 'consumer.name': unknown, 'provider.name': unknown };
     for (const path of ['/webhooks', '/webhooks/execute']) {
-      await stack.api.post(path).send({ ...scope, request: { method: 'POST' } }).expect(400, { errors });
+      await stack.api
+        .post(path)
+        .send({ ...scope, request: { method: 'POST' } })
+        .expect(400, { errors });
     }
     await stack.api
       .get(`/webhooks/consumer/${consumer}`)
@@ -137,7 +169,10 @@ describe('access', () => {
     const nobody = stack.as();
     await nobody.get('/').expect(401);
     expect((await nobody.get('/diagnostic/status/heartbeat').expect(200)).body.ok).toBe(true);
-    const { status, headers } = await fetch(stack.url, { headers: { accept: 'text/html' }, redirect: 'manual' });
+    const { status, headers } = await fetch(stack.url, {
+      headers: { accept: 'text/html' },
+      redirect: 'manual',
+    });
     expect([status, headers.get('location')]).toEqual([302, 'ui/']);
   });
 });

@@ -10,7 +10,11 @@ const item = (eventName: string, webhook: { href: string }) => ({
   ...{ name: 'POST 127.0.0.1', status: 'success', attemptsMade: 1, attemptsRemaining: 0 },
   ...{ triggerType: 'resource_creation', eventName, triggeredAt: expect.stringMatching(/:\d\d\+00:00$/) },
   _links: {
-    'pb:logs': { href: expect.stringMatching(/\/logs$/), title: 'Webhook execution logs', name: 'POST 127.0.0.1' },
+    'pb:logs': {
+      href: expect.stringMatching(/\/logs$/),
+      title: 'Webhook execution logs',
+      name: 'POST 127.0.0.1',
+    },
     'pb:webhook': { href: stack.url + webhook.href, title: 'Webhook', name: 'POST 127.0.0.1' },
   },
 });
@@ -25,7 +29,9 @@ test('a publication and a verification each list their own deliveries, newest fi
   await webhook.settled();
 
   expect(await get(ofPact)).toMatchObject({
-    _embedded: { triggeredWebhooks: [item('contract_content_changed', webhook), item('contract_published', webhook)] },
+    _embedded: {
+      triggeredWebhooks: [item('contract_content_changed', webhook), item('contract_published', webhook)],
+    },
     _links: {
       self: {
         title: `Webhooks triggered by the publication of the pact between ${pair.consumer} (1) and ${pair.provider}`,
@@ -35,7 +41,9 @@ test('a publication and a verification each list their own deliveries, newest fi
   });
   expect(await get(ofVerification)).toMatchObject({
     _embedded: {
-      triggeredWebhooks: ['succeeded', 'published'].map((end) => item(`provider_verification_${end}`, webhook)),
+      triggeredWebhooks: ['succeeded', 'published'].map((end) =>
+        item(`provider_verification_${end}`, webhook),
+      ),
     },
     _links: { self: { title: 'Webhooks triggered by the publication of verification result 1' } },
   });
@@ -51,7 +59,11 @@ test('the status has the latest delivery of each webhook, and links the logs of 
   const path = `${pair.path}/webhooks/status`;
   await stack.api.get(path).expect(404);
   const events = ['contract_published'];
-  const [good, bad, deleted] = [await pair.listen({ events }), await pair.listen({ events }), await pair.listen()];
+  const [good, bad, deleted] = [
+    await pair.listen({ events }),
+    await pair.listen({ events }),
+    await pair.listen(),
+  ];
   bad.handler = () => 500;
   await pair.publish('1');
   await pair.publish('2');
@@ -62,7 +74,9 @@ test('the status has the latest delivery of each webhook, and links the logs of 
     return !found.summary.notRun && found;
   });
   expect(status.summary).toEqual({ successful: 1, failed: 0, retrying: 1 });
-  const listed = status._embedded.triggeredWebhooks.sort((a: any, b: any) => b.status.localeCompare(a.status));
+  const listed = status._embedded.triggeredWebhooks.sort((a: any, b: any) =>
+    b.status.localeCompare(a.status),
+  );
   const retrying = { ...item('contract_published', bad), status: 'retrying', attemptsRemaining: 2 };
   expect(listed).toMatchObject([item('contract_published', good), retrying]);
   const logs = listed[1]._links['pb:logs'].href;
@@ -109,10 +123,20 @@ test.each([
 
   const starts = [
     ...[labelled.href, `/webhooks/consumer/${e(consumer)}`, `/webhooks/provider/${e(provider)}`],
-    ...[`${pair.path}/latest`, `${pair.path}/latest/${e(text)}`, `/pacticipants/${e(consumer)}/branches/${e(text)}`],
+    ...[
+      `${pair.path}/latest`,
+      `${pair.path}/latest/${e(text)}`,
+      `/pacticipants/${e(consumer)}/branches/${e(text)}`,
+    ],
   ].map((path) => stack.url + path);
   const index = linksIn(await get('/')).filter((href) => !href.endsWith('.json'));
-  const hrefs = new Set([...starts, ...index, sent.pactUrl, sent.verificationResultUrl, ...linksIn(published.body)]);
+  const hrefs = new Set([
+    ...starts,
+    ...index,
+    sent.pactUrl,
+    sent.verificationResultUrl,
+    ...linksIn(published.body),
+  ]);
   const values: any = { rel: 'webhooks', uuid: webhook.uuid, pacticipant: consumer, consumer, provider };
 
   for (const href of hrefs) {

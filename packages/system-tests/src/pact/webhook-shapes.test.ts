@@ -1,7 +1,9 @@
 import { useStack } from '../test/stack.ts';
 import { HAL, newPair } from './test/broker.ts';
 
-const stack = useStack({ env: { PACT_BROKER_WEBHOOK_HOST_WHITELIST: '127.0.0.1', HOOKLANE_SHOW_RESPONSES: 'whitelisted' } });
+const stack = useStack({
+  env: { PACT_BROKER_WEBHOOK_HOST_WHITELIST: '127.0.0.1', HOOKLANE_SHOW_RESPONSES: 'whitelisted' },
+});
 
 const TIME = expect.stringMatching(/^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\+00:00$/);
 
@@ -37,7 +39,10 @@ test('POST, GET, PUT and DELETE of a webhook', async () => {
     },
     _links: {
       self: { title: 'starts a build', href: stack.url + path },
-      'pb:execute': { title: expect.stringMatching(/^Test the execution/), href: `${stack.url}${path}/execute` },
+      'pb:execute': {
+        title: expect.stringMatching(/^Test the execution/),
+        href: `${stack.url}${path}/execute`,
+      },
       'pb:consumer': { title: 'Consumer', name: consumer, href: `${stack.url}/pacticipants/${consumer}` },
       'pb:provider': { title: 'Provider', name: provider, href: `${stack.url}/pacticipants/${provider}` },
       'pb:pact-webhooks': {
@@ -57,7 +62,10 @@ test('POST, GET, PUT and DELETE of a webhook', async () => {
   const replaced = await stack.api.put(path).send(definition()).expect(200).expect('content-type', HAL);
   expect(Object.keys(replaced.body._links)).toEqual(['self', 'pb:execute', 'pb:webhooks']);
   await stack.api.delete(path).expect(204);
-  await stack.api.put(path).send(definition({ enabled: false })).expect(201);
+  await stack.api
+    .put(path)
+    .send(definition({ enabled: false }))
+    .expect(201);
 });
 
 test('each scoped collection creates webhooks for its path, and lists exactly those', async () => {
@@ -82,7 +90,9 @@ test('each scoped collection creates webhooks for its path, and lists exactly th
       },
     });
   }
-  expect((await post(`${path}/webhooks`, definition({ consumer: null })).expect(201)).body).toMatchObject(scope);
+  expect((await post(`${path}/webhooks`, definition({ consumer: null })).expect(201)).body).toMatchObject(
+    scope,
+  );
   expect((await get(`${path}/webhooks`))._links).toMatchObject({
     self: { title: 'Pact webhooks', href: `${stack.url}${path}/webhooks` },
     'pb:webhooks': [{ href: hrefs[2] }, { name: 'starts a build' }],
@@ -91,32 +101,43 @@ test('each scoped collection creates webhooks for its path, and lists exactly th
   expect(overridden.body.consumer).toEqual({ name: provider });
 });
 
-test.each(['saved', 'unsaved'])('executing a %s webhook sends the latest matching pact once', async (kind) => {
-  const [pair, later] = [newPair(stack), newPair(stack)];
-  await pair.publish('1', pair.pact('/old'));
-  await pair.publish('2');
-  await later.publish('1');
-  const url = `${stack.receiver.url}/${kind}`;
-  const given = definition({ consumer: pair.scope.consumer, request: { ...definition().request, url } });
+test.each(['saved', 'unsaved'])(
+  'executing a webhook that is %s sends the latest matching pact once',
+  async (kind) => {
+    const [pair, later] = [newPair(stack), newPair(stack)];
+    await pair.publish('1', pair.pact('/old'));
+    await pair.publish('2');
+    await later.publish('1');
+    const url = `${stack.receiver.url}/${kind}`;
+    const given = definition({ consumer: pair.scope.consumer, request: { ...definition().request, url } });
 
-  const uuid = kind === 'saved' && (await post('/webhooks', given)).body.uuid;
-  const { body } = await (uuid ? post(`/webhooks/${uuid}/execute`) : post('/webhooks/execute', given)).expect(200);
+    const uuid = kind === 'saved' && (await post('/webhooks', given)).body.uuid;
+    const { body } = await (
+      uuid ? post(`/webhooks/${uuid}/execute`) : post('/webhooks/execute', given)
+    ).expect(200);
 
-  const pact = expect.stringMatching(`^${stack.url}${pair.path}/pact-version/\\w{40}/metadata/Y3ZuPTImdz10cnVl$`);
-  expect(body).toMatchObject({
-    request: {
-      headers: { accept: 'application/json', authorization: '**********', 'x-token': '**********' },
-      body: { pact },
-      url: `/${kind}`,
-    },
-    response: { status: 200, headers: {}, body: '' },
-    logs: expect.stringMatching(/^\[.{20}\] DEBUG: Webhook context .*"event_name":"test"\}\n.*INFO: HTTP\/1.1 POST/),
-    success: true,
-    _links: { 'try-again': { title: 'Execute the webhook again' } },
-  });
-  expect(body.logs).not.toMatch(/hunter22|abc123/);
-  expect(stack.receiver.requestsTo(`/${kind}`).map(({ text }) => JSON.parse(text))).toEqual([{ pact, by: '' }]);
-});
+    const pact = expect.stringMatching(
+      `^${stack.url}${pair.path}/pact-version/\\w{40}/metadata/Y3ZuPTImdz10cnVl$`,
+    );
+    expect(body).toMatchObject({
+      request: {
+        headers: { accept: 'application/json', authorization: '**********', 'x-token': '**********' },
+        body: { pact },
+        url: `/${kind}`,
+      },
+      response: { status: 200, headers: {}, body: '' },
+      logs: expect.stringMatching(
+        /^\[.{20}\] DEBUG: Webhook context .*"event_name":"test"\}\n.*INFO: HTTP\/1.1 POST/,
+      ),
+      success: true,
+      _links: { 'try-again': { title: 'Execute the webhook again' } },
+    });
+    expect(body.logs).not.toMatch(/hunter22|abc123/);
+    expect(stack.receiver.requestsTo(`/${kind}`).map(({ text }) => JSON.parse(text))).toEqual([
+      { pact, by: '' },
+    ]);
+  },
+);
 
 test('a test of a verification webhook uses the latest verification, and placeholders for what is lacking', async () => {
   const pair = newPair(stack);
@@ -153,7 +174,10 @@ test("a host outside the whitelist is refused in the broker's words, as a proble
     .send({ enabled: false, request: { url: 'http://localhost/' } })
     .expect(400);
   expect(body.errors).toMatchObject([
-    { pointer: '/request/url', detail: expect.stringMatching(/^host must be in the whitelist "127.0.0.1"\. See /) },
+    {
+      pointer: '/request/url',
+      detail: expect.stringMatching(/^host must be in the whitelist "127.0.0.1"\. See /),
+    },
   ]);
   for (const { type } of [body, ...body.errors]) expect((await fetch(type)).status).toBe(200);
 });

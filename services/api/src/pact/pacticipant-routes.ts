@@ -6,7 +6,7 @@ import {
   updatePacticipant,
 } from '@hooklane/store';
 import { Type } from '@sinclair/typebox';
-import { Page } from '../http/hal.ts';
+import { Links } from '../http/hal.ts';
 import { NUMBER_CURSOR, pageOf, paging } from '../http/paging.ts';
 import { type Call, type Reply, type Route, route } from '../http/route.ts';
 import type { Services } from '../services.ts';
@@ -27,7 +27,16 @@ const Details = Type.Object(
   { title: 'PacticipantDetails' },
 );
 const NewPacticipant = Type.Object({ name: Name(), ...Details.properties }, { title: 'NewPacticipant' });
-const PacticipantList = Page('PacticipantList', { pacticipants: Type.Array(PacticipantView) });
+const PacticipantList = Strict(
+  {
+    pacticipants: Type.Array(PacticipantView, {
+      description: "The same again, where Pact's command line reads it.",
+    }),
+    _embedded: Strict({ pacticipants: Type.Array(PacticipantView) }),
+    _links: Links,
+  },
+  { title: 'PacticipantList' },
+);
 
 const SAVED = {
   200: { description: 'It was changed.', schema: PacticipantView },
@@ -81,7 +90,9 @@ const listRoute = (path: string, summary: string): Route =>
         name,
         href: pacticipantUrl(base, name),
       }));
-      return { body: { _embedded: { pacticipants }, _links: { ...links, 'pb:pacticipants': each } } };
+      return {
+        body: { pacticipants, _embedded: { pacticipants }, _links: { ...links, 'pb:pacticipants': each } },
+      };
     },
   });
 

@@ -15,12 +15,18 @@ const PUBLISHING = { tag: 'Pacts', scope: 'publish' } as const;
 /** Room for the largest pact in base64, which is a third longer. */
 const CONTRACTS_BYTES = LIMITS.pactBytes * 1.4;
 
+/** Pact's command line reads none of the answer if a log entry lacks this. */
+const deprecationWarning = 'Read the notices instead';
+
 const PublishedView = Strict(
   {
     notices: Type.Array(Strict({ type: OneOf(['success', 'info']), text: Type.String() })),
-    logs: Type.Array(Strict({ level: OneOf(['info']), message: Type.String() }), {
-      description: 'The notices again, for older clients.',
-    }),
+    logs: Type.Array(
+      Strict({ level: OneOf(['info']), message: Type.String(), deprecationWarning: Type.String() }),
+      {
+        description: 'The notices again, for older clients.',
+      },
+    ),
     _embedded: Strict({ pacticipant: PacticipantView, version: VersionView }),
     _links: Links,
   },
@@ -58,7 +64,7 @@ export const pactPublishRoutes = [
       return {
         body: {
           notices,
-          logs: notices.map(({ text }) => ({ level: 'info', message: text })),
+          logs: notices.map(({ text }) => ({ level: 'info', message: text, deprecationWarning })),
           _embedded: {
             pacticipant: pacticipantView(consumer, base),
             version: versionView(name, version, base),

@@ -1,10 +1,7 @@
 import {
-  contentOf,
   eventsOfPublication,
   type JsonText,
-  mergePacts,
   type NewEvent,
-  type PactContent,
   publicationSource,
   validTraceparent,
 } from '@hooklane/core';
@@ -15,7 +12,6 @@ import {
   findStandingVerification,
   findUnverifiedHead,
   type Pacticipant,
-  readPactJson,
   savePact,
   saveVersion,
   type StoredPact,
@@ -25,23 +21,8 @@ import {
 import type { Call } from '../http/route.ts';
 import type { Services } from '../services.ts';
 import { pacticipantNamed } from './find.ts';
-
-export interface Contract {
-  provider: string;
-  content: PactContent;
-  /** Whether it adds to the pact that the version already has, rather than replaces it. */
-  merge: boolean;
-}
-
-/** The pacts of one consumer version. */
-export interface Release {
-  consumer: string;
-  version: string;
-  branch?: string;
-  tags?: string[];
-  buildUrl?: string;
-  contracts: Contract[];
-}
+import { mergeContracts, type MergedContract } from './merge.ts';
+import type { Release } from './release.ts';
 
 export interface Published {
   pact: StoredPact;
@@ -52,25 +33,27 @@ export interface Published {
   deliveries: number;
 }
 
+/** Another build changed a pact while this one was being merged into it. */
+class Overtaken extends Error {}
+
 /** Stores the pacts and the events that follow from them: all or nothing. */
-export function publishRelease(
+export async function publishRelease(
   call: Call<never>,
   services: Services,
   release: Release,
 ): Promise<{ consumer: Pacticipant; version: Version; published: Published[] }> {
-  const { branch, buildUrl, contracts } = release;
+  const { branch, buildUrl } = release;
+  const contracts = await mergeContracts(services, release);
 
   async function publish(
     tx: Transaction,
     version: Version,
     provider: Pacticipant,
-    { content: given, merge }: Contract,
+    { content, merge, basis }: MergedContract,
   ): Promise<Published> {
     const own = { consumer: { name: release.consumer }, provider, version: version.number };
     const before = await findPact(tx, own);
-    const stored = merge && before && (await readPactJson(tx, before));
-    const merged = stored && mergePacts(stored, given.json);
-    const content = merged ? contentOf(merged, merged, services.settings.pactSemanticEquality) : given;
+    if (merge && before?.sha !== basis) throw new Overtaken();
     await savePact(tx, version, provider, content, branch);
 
     const pact = (await findPact(tx, own)) as StoredPact;
@@ -85,16 +68,21 @@ export function publishRelease(
     return { pact, json: content.json, created: !before, events: events.map(({ name }) => name), deliveries };
   }
 
-  return services.db.transaction(async (tx) => {
-    const names = contracts.map(({ provider }) => provider);
-    const [consumer, ...providers] = await ensurePacticipants(tx, [release.consumer, ...names]);
-    const { version } = await saveVersion(tx, consumer, release.version, release);
-    const published: Published[] = [];
-    for (const [index, contract] of contracts.entries()) {
-      published.push(await publish(tx, version, providers[index] as Pacticipant, contract));
-    }
-    return { consumer: await pacticipantNamed(tx, consumer.name), version, published };
-  });
+  return services.db
+    .transaction(async (tx) => {
+      const names = contracts.map(({ provider }) => provider);
+      const [consumer, ...providers] = await ensurePacticipants(tx, [release.consumer, ...names]);
+      const { version } = await saveVersion(tx, consumer, release.version, release);
+      const published: Published[] = [];
+      for (const [index, contract] of contracts.entries()) {
+        published.push(await publish(tx, version, providers[index] as Pacticipant, contract));
+      }
+      return { consumer: await pacticipantNamed(tx, consumer.name), version, published };
+    })
+    .catch((error: unknown) => {
+      if (error instanceof Overtaken) return publishRelease(call, services, release);
+      throw error;
+    });
 }
 
 /** Publishes events in the transaction that stores their cause, and says how many deliveries they made. */

@@ -16,7 +16,7 @@ import {
 import { Type } from '@sinclair/typebox';
 import { pairIn } from './find.ts';
 import { checkNames, readMembers, Url } from './input.ts';
-import type { Contract, Release } from './publish.ts';
+import type { Contract, Release } from './release.ts';
 
 const { Optional } = Type;
 

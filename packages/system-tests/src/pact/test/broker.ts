@@ -28,7 +28,12 @@ export function newPair(stack: Stack, names: { consumer?: string; provider?: str
   });
 
   const contract = (content: object | string, more = {}) => ({
-    ...{ consumerName: consumer, providerName: provider, specification: 'pact', contentType: 'application/json' },
+    ...{
+      consumerName: consumer,
+      providerName: provider,
+      specification: 'pact',
+      contentType: 'application/json',
+    },
     content: Buffer.from(typeof content === 'string' ? content : JSON.stringify(content)).toString('base64'),
     ...more,
   });
@@ -46,7 +51,10 @@ export function newPair(stack: Stack, names: { consumer?: string; provider?: str
     ...{ consumer, provider, path, scope, pact, contract, release, register },
 
     put: (version: string, content: object | string = pact('/a')) =>
-      stack.api.put(`${path}/version/${e(version)}`).type('json').send(content),
+      stack.api
+        .put(`${path}/version/${e(version)}`)
+        .type('json')
+        .send(content),
 
     publish: (version: string, content: object | string = pact('/a'), more = {}) =>
       stack.api
@@ -70,7 +78,12 @@ export function newPair(stack: Stack, names: { consumer?: string; provider?: str
     async listen(definition = {}) {
       await register();
       const body = Object.fromEntries(PACT_VARIABLES.map((name) => [name, `\${pactbroker.${name}}`]));
-      const webhook = await stack.addWebhook({ ...scope, events: PACT_EVENTS, request: { body }, ...definition });
+      const webhook = await stack.addWebhook({
+        ...scope,
+        events: PACT_EVENTS,
+        request: { body },
+        ...definition,
+      });
       let seen = 0;
       async function heard(): Promise<any[]> {
         await webhook.settled(0);
