@@ -54,6 +54,7 @@ test.each([
   [{ events: ['git:push:0.1'], dialect: 'launchpad', gitRefPattern: 'refs/heads/*' }],
   [{ events: undefined, firehose: true }],
 ])('makes up an event that %j gets, if it is given none', async (given) => {
+  await stack.api.put('/pacticipants/Foo');
   expect((await preview(given)).body).toMatchObject({ fires: true, request: { method: 'POST' } });
 });
 
