@@ -1,3 +1,5 @@
+import { availableParallelism } from 'node:os';
+
 const kit = '<rootDir>/packages/testkit/src/jest';
 
 export default {
@@ -6,6 +8,9 @@ export default {
   extensionsToTreatAsEsm: ['.ts'],
   transform: { '\\.ts$': ['@swc/jest', { jsc: { target: 'es2023' } }] },
   testTimeout: 60_000,
+  // Many suites spend their time waiting for servers.
+  maxWorkers: Math.min(availableParallelism() + 1, 8),
+  testSequencer: `${kit}/slow-first.js`,
   globalSetup: `${kit}/global-setup.js`,
   globalTeardown: `${kit}/global-teardown.js`,
   reporters: ['default', `${kit}/summary-reporter.js`],

@@ -44,6 +44,7 @@ interface Link {
   factory?: never;
   /** Postgres is known to be up, and BullMQ never retries a first connection to it. Redis may come later. */
   awaitReady: boolean;
+  isDown(): boolean;
   disconnect(): void;
 }
 
@@ -64,7 +65,13 @@ export function createBackend(
       };
       // BullMQ's types follow the backend, which here is only known at run time.
       const options = { connection } as QueueOptions;
-      return { options, factory: createPostgresBackend as never, awaitReady: true, disconnect() {} };
+      return {
+        options,
+        factory: createPostgresBackend as never,
+        awaitReady: true,
+        isDown: () => false,
+        disconnect() {},
+      };
     }
     const connection = connectRedis(redisUrl, {
       socketTimeout: SILENCE_MS[role],
@@ -77,7 +84,12 @@ export function createBackend(
     const prefix = isCluster(redisUrl) ? '{bull}' : 'bull';
     // BullMQ asks for the version once, and a producer whose one question failed would never work.
     const options = { connection, prefix, skipVersionCheck: role === 'producer' };
-    return { options, awaitReady: false, disconnect: () => connection.disconnect() };
+    return {
+      options,
+      awaitReady: false,
+      isDown: () => connection.status !== 'ready',
+      disconnect: () => connection.disconnect(),
+    };
   }
 
   return {
@@ -95,11 +107,12 @@ export function createBackend(
     },
 
     async consumer(name, processor, given) {
-      const { options, factory, awaitReady, disconnect } = link('consumer');
+      const { options, factory, awaitReady, isDown, disconnect } = link('consumer');
       const worker = new Worker(name, processor, { ...given, ...options, runRetryDelay: 1000 }, factory);
       worker.on('error', onError);
       if (awaitReady) await untilReady(worker);
-      return { close: () => within(CLOSING_MS, worker.close()).then(disconnect) };
+      // Unless it is forced, closing waits for Redis to come back, and keeps reconnecting until then.
+      return { close: () => within(CLOSING_MS, worker.close(isDown())).then(disconnect) };
     },
   };
 }

@@ -2,7 +2,7 @@ export { createFaultLog, type FaultLog } from './fault-log.ts';
 export { listen } from './listen.ts';
 export { describeError, escapeControls } from './log-text.ts';
 export { createLogger, type Logger } from './logger.ts';
-export { createMetricsRegistry } from './metrics.ts';
+export { startMetrics } from './metrics.ts';
 export { packageRoot, VERSION } from './package.ts';
 export { settingsHelp, settingsMarkdown } from './settings/describe.ts';
 export { readEnvironment } from './settings/env-file.ts';

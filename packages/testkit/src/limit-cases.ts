@@ -99,7 +99,9 @@ function pastBytes(what: string, path: string, bytes: number, limit: string, met
   };
   const says = `larger than the limit of ${limit}`;
   return Object.entries(forms).map(([form, make]) => ({
-    ...{ name: `${what} past ${limit}, ${form}`, status: 413, says },
+    name: `${what} past ${limit}, ${form}`,
+    status: 413,
+    says,
     request: () => ({ method, path, ...make() }),
   }));
 }

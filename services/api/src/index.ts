@@ -31,7 +31,11 @@ export function startApi(settings: Settings, logger: Logger): Promise<Service> {
     onStop(waker.close);
 
     const app = createApp(ROUTES, {
-      ...{ settings, db, keyring, waker, logger },
+      settings,
+      db,
+      keyring,
+      waker,
+      logger,
       whitelists: whitelistsOf(settings),
       publisher: createPublisher(db, waker.wake, pacticipantRegistry),
       postgresFaults: createFaultLog(logger, 'Postgres'),

@@ -1,4 +1,4 @@
-import { createMetricsRegistry } from '@hooklane/runtime';
+import { startMetrics } from '@hooklane/runtime';
 import { Counter, Gauge, Histogram, type Registry } from 'prom-client';
 
 export interface Metrics {
@@ -15,13 +15,7 @@ export interface Metrics {
 }
 
 export function createMetrics(): Metrics {
-  const registry = createMetricsRegistry();
-  const metric = <Label extends string>(name: string, help: string, ...labelNames: Label[]) => ({
-    name: `hooklane_${name}`,
-    help,
-    labelNames,
-    registers: [registry],
-  });
+  const { registry, metric, dependencyUp } = startMetrics();
   return {
     registry,
     requests: new Counter(metric('http_requests_total', 'Requests to the API.', 'method', 'route', 'status')),
@@ -34,6 +28,6 @@ export function createMetrics(): Metrics {
     backlogAge: new Gauge(metric('backlog_age_seconds', 'The age of the oldest of them.')),
     paused: new Gauge(metric('paused_webhooks', 'Webhooks that are paused after failed attempts.')),
     workers: new Gauge(metric('live_workers', 'Worker processes with a recent heartbeat.')),
-    dependencyUp: new Gauge(metric('dependency_up', 'Whether postgres and the queue answer.', 'dependency')),
+    dependencyUp,
   };
 }

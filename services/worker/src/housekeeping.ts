@@ -53,14 +53,11 @@ export async function keepHouse(context: Context, publisher: Publisher, lanes: L
   }
   const retentionIntervalMs = Math.min(settings.retentionMs / 10, LONGEST_RETENTION_INTERVAL_MS);
 
-  const beat = (): Promise<void> =>
-    announceWorker(db, {
-      id,
-      host: hostname(),
-      pid: process.pid,
-      version: VERSION,
-      lanes: lanes.load().running,
-    });
+  async function beat(): Promise<void> {
+    const { running } = lanes.load();
+    await announceWorker(db, { id, host: hostname(), pid: process.pid, version: VERSION, lanes: running });
+    context.postgresFaults.recovered();
+  }
 
   await Promise.all([
     inBatches('Expiry', expire),

@@ -27,7 +27,13 @@ export function startWorker(settings: Settings, logger: Logger): Promise<Service
     const stop = new AbortController();
     setMaxListeners(0, stop.signal);
     const context: Context = {
-      ...{ id: randomUUID(), settings, db, keyring, logger, metrics: createMetrics(), stopping: stop.signal },
+      id: randomUUID(),
+      settings,
+      db,
+      keyring,
+      logger,
+      metrics: createMetrics(),
+      stopping: stop.signal,
       ...faultLogs(logger),
     };
 

@@ -1,4 +1,4 @@
-import { createMetricsRegistry } from '@hooklane/runtime';
+import { startMetrics } from '@hooklane/runtime';
 import { Counter, Gauge, Histogram, type Registry } from 'prom-client';
 
 export interface Metrics {
@@ -15,13 +15,7 @@ export interface Metrics {
 }
 
 export function createMetrics(): Metrics {
-  const registry = createMetricsRegistry();
-  const metric = <Label extends string>(name: string, help: string, ...labelNames: Label[]) => ({
-    name: `hooklane_${name}`,
-    help,
-    labelNames,
-    registers: [registry],
-  });
+  const { registry, metric, dependencyUp } = startMetrics();
   return {
     registry,
     attempts: new Counter(
@@ -55,6 +49,6 @@ export function createMetrics(): Metrics {
       metric('queue_events_total', 'Jobs of the events queue: stored, duplicate or refused.', 'result'),
     ),
     lanes: new Gauge(metric('lanes', 'Lanes in this worker: running, or waiting for room.', 'state')),
-    dependencyUp: new Gauge(metric('dependency_up', 'Whether postgres and the queue answer.', 'dependency')),
+    dependencyUp,
   };
 }

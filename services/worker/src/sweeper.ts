@@ -10,12 +10,11 @@ const REST_RATIO = 4;
  * workers, lost wake-ups and a Redis that is empty or away.
  */
 export function sweep(context: Context, wake: (lanes: LaneId[]) => void): Promise<void> {
-  const { db, settings, stopping, postgresFaults } = context;
+  const { db, settings, stopping } = context;
   return every(context, 'Sweeping', settings.sweepIntervalMs, async () => {
     for (let after: LaneId | undefined; ;) {
       const startedAt = performance.now();
       const { lanes, last } = await findDueLanes(db, after);
-      postgresFaults.recovered();
       wake(lanes);
       after = last;
       if (!after || !(await rest((performance.now() - startedAt) * REST_RATIO, stopping))) return;

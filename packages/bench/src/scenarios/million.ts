@@ -1,3 +1,4 @@
+import { DELIVERY_STATUSES } from '@hooklane/core';
 import { waitFor } from '@hooklane/testkit';
 import { name, startHooklane } from '../lab/hooklane.ts';
 import type { Trial } from '../lab/lab.ts';
@@ -59,13 +60,17 @@ async function timeReads(url: string, eventId: string): Promise<Figures> {
   if (!middle) throw new Error(`${eventId} has no deliveries`);
   const { webhookUuid: webhook, createdAt, deliveryId } = middle;
   const filters = [
-    ...['', 'status=success', 'status=failure', 'status=retrying', 'status=not_run', `webhook=${webhook}`],
-    ...[`event=${name(3)}`, `event=${eventId}`, 'event=none', 'target=tenant-3', 'target=none'],
-    ...[`since=${createdAt}`, `until=${createdAt}`, `cursor=${Date.parse(createdAt)}-${deliveryId}`],
-    ...[
-      `webhook=${webhook}&status=failure&event=${name(3)}&until=${createdAt}`,
-      `target=tenant-3&event=${name(3)}`,
-    ],
+    '',
+    ...DELIVERY_STATUSES.map((status) => `status=${status}`),
+    ...[name(3), eventId, 'none'].map((event) => `event=${event}`),
+    'target=tenant-3',
+    'target=none',
+    `webhook=${webhook}`,
+    `since=${createdAt}`,
+    `until=${createdAt}`,
+    `cursor=${Date.parse(createdAt)}-${deliveryId}`,
+    `webhook=${webhook}&status=failure&event=${name(3)}&until=${createdAt}`,
+    `target=tenant-3&event=${name(3)}`,
   ];
   async function time(path: string): Promise<number> {
     const times: number[] = [];

@@ -88,7 +88,8 @@ describe('no value escapes its place', () => {
       fc.property(awkwardText, (value) => {
         fc.pre(value !== '.' && value !== '..');
         const { url, password } = send(value);
-        expect([url.origin, url.hash, password]).toEqual(['https://example.org', '', value]);
+        // Without a password, the name is the credential.
+        expect([url.origin, url.hash, password]).toEqual(['https://example.org', '', value || 'u']);
         expect(url.pathname.split('/').map(decodeURIComponent)).toEqual(['', 'a', value, 'b']);
         expect([...url.searchParams].flat()).toEqual(['q', value, 'z', '1', 'p', value]);
       }),

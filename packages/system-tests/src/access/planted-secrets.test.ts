@@ -86,7 +86,10 @@ describeWith('redis-server', 'planted secrets', () => {
       {
         secret: `whsec_${signing}`,
         request: {
-          ...{ url: `${url}/${path}?token=${query}`, username: 'user', password, tls },
+          url: `${url}/${path}?token=${query}`,
+          username: 'user',
+          password,
+          tls,
           params: { api_key: param },
           headers: { 'X-Api-Key': header, Cookie: `id=${cookie}` },
           body: { auth: { password: body } },

@@ -60,8 +60,11 @@ export async function startFleet(cleanUp: CleanUp, mishaps: string[]): Promise<F
     const port = String(await freePort());
     const env = {
       ...SETTINGS,
-      ...{ DATABASE_URL: toPostgres.url, REDIS_URL: toRedis.url, HOOKLANE_ENCRYPTION_KEY: key },
-      ...{ PORT: port, HOOKLANE_WORKER_PORT: port },
+      DATABASE_URL: toPostgres.url,
+      REDIS_URL: toRedis.url,
+      HOOKLANE_ENCRYPTION_KEY: key,
+      PORT: port,
+      HOOKLANE_WORKER_PORT: port,
     };
     let expectedEnd: number | string | undefined;
 

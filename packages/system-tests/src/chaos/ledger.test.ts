@@ -4,7 +4,12 @@ import { formatReport } from './report.ts';
 import { FAULT_KINDS, type FaultKind, planFaults } from './schedule.ts';
 
 const call = (number: number, startedAt: number, more: Partial<Call> = {}): Call => ({
-  ...{ webhook: 'hook', number, signedAt: startedAt, startedAt, endedAt: startedAt + 10, refused: false },
+  webhook: 'hook',
+  number,
+  signedAt: startedAt,
+  startedAt,
+  endedAt: startedAt + 10,
+  refused: false,
   ...more,
 });
 const fault = (kind: FaultKind, startedAt: number, endedAt = startedAt + 2000): Fault => ({
@@ -19,7 +24,10 @@ const ofWorker = (kind: FaultKind, startedAt: number, webhooks = ['hook']): Faul
 
 /** One webhook, to which events 1 and 2 were promised. */
 const historyOf = (calls: Call[], faults: Fault[] = [], ordered = false): History => ({
-  ...{ calls, faults, mishaps: [], webhooks: [{ name: 'hook', topic: 'topic', ordered }] },
+  calls,
+  faults,
+  mishaps: [],
+  webhooks: [{ name: 'hook', topic: 'topic', ordered }],
   events: [1, 2].map((number) => ({ topic: 'topic', number })),
 });
 

@@ -1,6 +1,6 @@
 import type { ServerResponse } from 'node:http';
 import { gzipSync } from 'node:zlib';
-import { startReceiver } from '@hooklane/testkit';
+import { startReceiver, waitFor } from '@hooklane/testkit';
 import { useStack } from '../test/stack.ts';
 import { arrivals, holdNext, publishAll, range } from './test/lanes.ts';
 
@@ -102,6 +102,26 @@ test('receivers that hang delay no other webhook, whatever the size of their pay
   expect(arrivals(healthy)).toEqual([1, large, 2]);
   expect(await stuck[0]!.deliveries()).toMatchObject([{ status: 'not_run' }]);
   for (const { answer } of held) answer(200);
+});
+
+test('failing receivers with more large payloads than a worker has room for delay no healthy one', async () => {
+  const large = 'x'.repeat(1_000_000);
+  let release!: (status: number) => void;
+  const released = new Promise<number>((resolve) => (release = resolve));
+  const failing = await Promise.all(
+    range(70).map(() => stack.addWebhook({ events: ['failing'], delivery: { timeoutSeconds: 60 } })),
+  );
+  for (const webhook of failing) webhook.handler = () => (webhook.requests().length === 1 ? 500 : released);
+  await stack.api.post('/events').send({ name: 'failing', payload: large }).expect(202);
+  await Promise.all(failing.map((webhook) => webhook.received()));
+  await waitFor(() => failing.filter((webhook) => webhook.requests().length === 2).length >= 16);
+
+  const healthy = await stack.addWebhook();
+  await healthy.publish(large);
+  expect(await healthy.settled()).toMatchObject([{ status: 'success' }]);
+  expect(failing.filter((webhook) => webhook.requests().length === 2)).toHaveLength(16);
+  release(200);
+  await Promise.all(failing.map((webhook) => webhook.settled()));
 });
 
 test('a request that cannot be rendered fails at once as `template`', async () => {

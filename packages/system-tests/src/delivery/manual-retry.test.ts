@@ -68,7 +68,10 @@ describe('a manual retry', () => {
     await retry(delivery);
     expect(await webhook.settled()).toMatchObject([{ failureReason: 'expired', attemptsMade: 2 }]);
     await retry(delivery, { reset: true });
-    expect(await attempted(webhook, 3)).toMatchObject([{ status: 'retrying', attemptsRemaining: 167 }]);
+    const [{ status, attemptsRemaining }] = await attempted(webhook, 3);
+    expect(status).toBe('retrying');
+    // A week of hourly retries, the first of which has its jitter.
+    expect([167, 168]).toContain(attemptsRemaining);
   });
 
   test('names what is wrong with a request', async () => {

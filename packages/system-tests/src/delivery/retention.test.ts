@@ -52,8 +52,17 @@ test('workers empty every table of what has ended, and keep whatever is pending'
 
   await stack.addWorker({ HOOKLANE_RETENTION: '1s' });
   const expected = {
-    ...{ deliveries: 1, attempts: 1, events: 1, webhooks: 1, lanes: 1, workers: 1, delivery_counts: 1 },
-    ...{ audit: 0, notices: 0, delivery_changes: 0, 'activity WHERE created > 0': 0 },
+    deliveries: 1,
+    attempts: 1,
+    events: 1,
+    webhooks: 1,
+    lanes: 1,
+    workers: 1,
+    delivery_counts: 1,
+    audit: 0,
+    notices: 0,
+    delivery_changes: 0,
+    'activity WHERE created > 0': 0,
   };
   await waitFor(async () => {
     for (const [table, rows] of Object.entries(expected))

@@ -7,8 +7,13 @@ const stack = useStack({ env: { PACT_BROKER_WEBHOOK_RETRY_SCHEDULE: '600 600' } 
 const get = async (path: string) => (await stack.api.get(path).expect(200).expect('content-type', HAL)).body;
 
 const item = (eventName: string, webhook: { href: string }) => ({
-  ...{ name: 'POST 127.0.0.1', status: 'success', attemptsMade: 1, attemptsRemaining: 0 },
-  ...{ triggerType: 'resource_creation', eventName, triggeredAt: expect.stringMatching(/:\d\d\+00:00$/) },
+  name: 'POST 127.0.0.1',
+  status: 'success',
+  attemptsMade: 1,
+  attemptsRemaining: 0,
+  triggerType: 'resource_creation',
+  eventName,
+  triggeredAt: expect.stringMatching(/:\d\d\+00:00$/),
   _links: {
     'pb:logs': {
       href: expect.stringMatching(/\/logs$/),

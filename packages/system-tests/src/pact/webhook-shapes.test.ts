@@ -11,7 +11,10 @@ const definition = (more = {}) => ({
   description: 'starts a build',
   events: [{ name: 'contract_content_changed' }],
   request: {
-    ...{ method: 'POST', url: `${stack.receiver.url}/build`, username: 'ci', password: 'hunter22' },
+    method: 'POST',
+    url: `${stack.receiver.url}/build`,
+    username: 'ci',
+    password: 'hunter22',
     headers: { Accept: 'application/json', 'X-Token': 'abc123' },
     body: { pact: '${pactbroker.pactUrl}', by: '${pactbroker.providerVersionNumber}' },
   },
@@ -31,7 +34,10 @@ test('POST, GET, PUT and DELETE of a webhook', async () => {
   expect(headers.location).toBe(stack.url + path);
   expect(body).toEqual({
     ...given,
-    ...{ uuid: expect.stringMatching(/^[\w-]{22}$/), enabled: true, dialect: 'pact', createdAt: TIME },
+    uuid: expect.stringMatching(/^[\w-]{22}$/),
+    enabled: true,
+    dialect: 'pact',
+    createdAt: TIME,
     request: {
       ...given.request,
       password: '**********',

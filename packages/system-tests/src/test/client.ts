@@ -79,7 +79,12 @@ export async function connectClient(url: string, adminKey?: string): Promise<Cli
     const href = `/webhooks/${body.uuid}`;
 
     const webhook: TestWebhook = {
-      ...{ uuid: body.uuid, href, url: receiver.url + path, event, body, handler },
+      uuid: body.uuid,
+      href,
+      url: receiver.url + path,
+      event,
+      body,
+      handler,
       requests: () => receiver.requests.filter((request) => request.path.startsWith(path)),
       received: (count = 1) =>
         waitFor(() => webhook.requests().length >= count && webhook.requests(), {

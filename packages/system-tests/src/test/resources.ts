@@ -55,8 +55,16 @@ export function paramsOf({ path }: Route, resources: Resources): Record<string, 
     uuid: path.startsWith('/triggered-webhooks') ? delivery : webhook,
     id: path.startsWith('/api-keys') ? key : event,
     name: `${mark}.made`,
-    ...{ consumer: `${mark}-web`, provider: `${mark}-api`, pacticipant: `${mark}-web`, label: mark },
-    ...{ version: '1', sha, number: '1', metadata: 'e30', relation: 'webhooks', type: 'validation-error' },
+    consumer: `${mark}-web`,
+    provider: `${mark}-api`,
+    pacticipant: `${mark}-web`,
+    label: mark,
+    version: '1',
+    sha,
+    number: '1',
+    metadata: 'e30',
+    relation: 'webhooks',
+    type: 'validation-error',
   };
 }
 

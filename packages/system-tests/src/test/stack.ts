@@ -88,7 +88,11 @@ export async function startStack({
 
   return {
     ...client,
-    ...{ env, redis, logs, databaseUrl: env.DATABASE_URL!, workers: running.worker },
+    env,
+    redis,
+    logs,
+    databaseUrl: env.DATABASE_URL!,
+    workers: running.worker,
     addWorker: (more) => add('worker', more),
     addApi: (more) => add('api', more),
     stopWorkers: () => stopAll(running.worker),

@@ -39,8 +39,12 @@ export async function deliveryPage(
   const { status: statuses, event, cursor, limit = DEFAULT_LIMIT } = query;
   const [time, id] = cursor?.split('-') ?? [];
   const found = await listDeliveries(db, keyring, {
-    ...{ statuses, event, tenant: caller.target, target: targetWithin(caller, query.target) },
-    ...{ since: dateOf('since', query.since), until: dateOf('until', query.until) },
+    statuses,
+    event,
+    tenant: caller.target,
+    target: targetWithin(caller, query.target),
+    since: dateOf('since', query.since),
+    until: dateOf('until', query.until),
     before: id === undefined ? undefined : { createdAt: new Date(Number(time)), id },
     limit: limit + 1,
     ...scope,

@@ -19,7 +19,7 @@ const PUBLISHING = { method: 'POST', tag: 'Events', scope: 'publish', tenants: t
 
 async function publish(
   { caller, header }: Call<never>,
-  { publisher, metrics, postgresFaults }: Services,
+  { publisher, metrics }: Services,
   given: NewEvent[],
   batch: boolean,
 ): Promise<Receipt[]> {
@@ -28,7 +28,6 @@ async function publish(
     Object.assign(event, { target: targetWithin(caller, event.target), traceparent }),
   );
   const receipts = await publisher.publish({ events, batch });
-  postgresFaults.recovered();
   const duplicates = receipts.filter(({ duplicate }) => duplicate).length;
   metrics.events.inc({ result: 'stored' }, receipts.length - duplicates);
   if (duplicates > 0) metrics.events.inc({ result: 'duplicate' }, duplicates);

@@ -18,13 +18,11 @@ const TypeView = Strict(
 
 function typeView({ name, description, example, schema, builtIn }: CatalogueEntry, base: string): object {
   return {
-    ...{
-      name,
-      description,
-      example: example && new RawJson(example),
-      schema: schema && new RawJson(schema),
-      builtIn,
-    },
+    name,
+    description,
+    example: example && new RawJson(example),
+    schema: schema && new RawJson(schema),
+    builtIn,
     _links: { self: { href: base + path`/event-types/${name}` } },
   };
 }

@@ -36,14 +36,12 @@ export function receiptView(receipt: Receipt, base: string): Static<typeof Recei
 export function eventSummaryView(event: EventSummary, base: string): Static<typeof EventSummaryView> {
   const { id, name, target, test, deliveryCount, createdAt } = event;
   return {
-    ...{
-      id,
-      name,
-      target: target ?? null,
-      test,
-      deliveries: deliveryCount,
-      createdAt: createdAt.toISOString(),
-    },
+    id,
+    name,
+    target: target ?? null,
+    test,
+    deliveries: deliveryCount,
+    createdAt: createdAt.toISOString(),
     _links: { self: { href: eventUrl(base, event) } },
   };
 }

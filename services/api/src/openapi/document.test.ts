@@ -4,7 +4,11 @@ import { openApiDocument } from './document.ts';
 
 const answering = (path: string, schema: TSchema) =>
   route({
-    ...{ method: 'GET', path, tag: 'Things', summary: 'Show a thing', scope: 'read' },
+    method: 'GET',
+    path,
+    tag: 'Things',
+    summary: 'Show a thing',
+    scope: 'read',
     answers: { 200: { description: 'The thing.', schema } },
     handle: () => ({}),
   });

@@ -63,7 +63,10 @@ function operationOf({ method, path, tag, summary, scope, tenants, query, body, 
     schema: Type.String(),
   }));
   const inQuery = Object.entries(query?.properties ?? {}).map(([name, schema]) => ({
-    ...{ name, in: 'query', description: schema.description, schema },
+    name,
+    in: 'query',
+    description: schema.description,
+    schema,
   }));
   return {
     operationId:

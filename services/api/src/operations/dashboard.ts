@@ -14,8 +14,15 @@ export function dashboard(): RequestHandler[] {
       contentSecurityPolicy: {
         useDefaults: false,
         directives: {
-          ...{ defaultSrc: none, baseUri: none, formAction: none, frameAncestors: none },
-          ...{ scriptSrc: own, styleSrc: own, imgSrc: own, fontSrc: own, connectSrc: own },
+          defaultSrc: none,
+          baseUri: none,
+          formAction: none,
+          frameAncestors: none,
+          scriptSrc: own,
+          styleSrc: own,
+          imgSrc: own,
+          fontSrc: own,
+          connectSrc: own,
         },
       },
       // Whoever terminates TLS decides that for the whole host.

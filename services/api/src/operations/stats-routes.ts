@@ -130,7 +130,11 @@ export const statsRoutes = [
 function stepView(time: number, activity: Partial<Activity> = {}): Static<typeof StepView> {
   const { created = 0, success = 0, failure = 0, attempts = 0, spentMs = 0, slowestMs = 0 } = activity;
   return {
-    ...{ time: new Date(time).toISOString(), created, success, failure, attempts },
+    time: new Date(time).toISOString(),
+    created,
+    success,
+    failure,
+    attempts,
     failedAttempts: Math.max(0, attempts - success),
     meanDurationMs: attempts > 0 ? Math.round(spentMs / attempts) : null,
     maxDurationMs: attempts > 0 ? slowestMs : null,
@@ -154,7 +158,10 @@ async function notableWebhooks(
   });
   const weights = ({ paused, disabledReason, counts }: (typeof views)[number]): number[] => [
     Number(paused || disabledReason !== null),
-    ...[counts.retrying, counts.not_run, counts.failure, counts.success],
+    counts.retrying,
+    counts.not_run,
+    counts.failure,
+    counts.success,
   ];
   return views
     .sort(

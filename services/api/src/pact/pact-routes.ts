@@ -18,7 +18,11 @@ function pactRoute<Params>(
   find: (db: Queryable, params: Params) => Promise<StoredPact>,
 ): Route {
   return route({
-    ...{ method: 'GET', path, tag: 'Pacts', summary, scope: 'read' },
+    method: 'GET',
+    path,
+    tag: 'Pacts',
+    summary,
+    scope: 'read',
     answers: { 200: { description: 'The pact.', schema: PactView } },
     async handle({ params, base, url }, { db }) {
       const pact = await find(db, params as Params);

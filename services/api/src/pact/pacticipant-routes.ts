@@ -77,7 +77,11 @@ async function save(
 
 const listRoute = (path: string, summary: string): Route =>
   route({
-    ...{ method: 'GET', path, tag, summary, scope: 'read' },
+    method: 'GET',
+    path,
+    tag,
+    summary,
+    scope: 'read',
     query: Strict(paging(NUMBER_CURSOR, LARGEST_PAGE)),
     answers: { 200: { description: 'Oldest first.', schema: PacticipantList } },
     async handle({ params, query: { cursor, limit = LARGEST_PAGE }, base, url }, { db }) {

@@ -10,7 +10,10 @@ export const NamedView = Strict({ name: Type.String(), _links: Links }, { title:
 
 export const PacticipantView = Strict(
   {
-    ...{ name: Type.String(), displayName: Type.String(), repositoryUrl: Text, mainBranch: Text },
+    name: Type.String(),
+    displayName: Type.String(),
+    repositoryUrl: Text,
+    mainBranch: Text,
     createdAt: Time,
     _embedded: Strict({ labels: Type.Array(NamedView) }),
     _links: Links,
@@ -20,7 +23,9 @@ export const PacticipantView = Strict(
 
 export const VersionView = Strict(
   {
-    ...{ number: Type.String(), buildUrl: Text, createdAt: Time },
+    number: Type.String(),
+    buildUrl: Text,
+    createdAt: Time,
     _embedded: Strict({ branchVersions: Type.Array(NamedView), tags: Type.Array(NamedView) }),
     _links: Links,
   },
@@ -34,7 +39,11 @@ export function pacticipantView(pacticipant: Pacticipant, base: string): Static<
   const href = pacticipantUrl(base, name);
   const template = (title: string, rest: string) => ({ title, href: href + rest, templated: true });
   return {
-    ...{ name, displayName, repositoryUrl, mainBranch, createdAt: pactTime(createdAt) },
+    name,
+    displayName,
+    repositoryUrl,
+    mainBranch,
+    createdAt: pactTime(createdAt),
     _embedded: { labels: labels.map((label) => labelView(name, label, base)) },
     _links: {
       self: { href },
@@ -50,7 +59,9 @@ export function pacticipantView(pacticipant: Pacticipant, base: string): Static<
 export function versionView(name: string, version: Version, base: string): Static<typeof VersionView> {
   const { number, buildUrl, createdAt, branches, tags } = version;
   return {
-    ...{ number, buildUrl, createdAt: pactTime(createdAt) },
+    number,
+    buildUrl,
+    createdAt: pactTime(createdAt),
     _embedded: {
       branchVersions: branches.map((branch) => branchVersionView(name, number, branch, base)),
       tags: tags.map((tag) => tagView(name, number, tag, base)),

@@ -33,7 +33,11 @@ function scoped(json: JsonText, names: Names): JsonText {
 
 const collection = (path: string, of: string, title?: string): Route[] => [
   route({
-    ...{ method: 'GET', path, tag: 'Pact webhooks', summary: `List the webhooks of ${of}`, scope: 'read' },
+    method: 'GET',
+    path,
+    tag: 'Pact webhooks',
+    summary: `List the webhooks of ${of}`,
+    scope: 'read',
     query: Strict(paging(NUMBER_CURSOR, LARGEST_PAGE)),
     answers: {
       200: { description: 'Those with exactly this scope, oldest first.', schema: WebhookListView },
@@ -47,7 +51,11 @@ const collection = (path: string, of: string, title?: string): Route[] => [
   }),
 
   route({
-    ...{ method: 'POST', path, tag: 'Pact webhooks', summary: `Create a webhook for ${of}`, scope: 'manage' },
+    method: 'POST',
+    path,
+    tag: 'Pact webhooks',
+    summary: `Create a webhook for ${of}`,
+    scope: 'manage',
     body: DEFINITION,
     answers: { 201: { description: 'The new webhook, with its secrets masked.', schema: WebhookView } },
     async handle(call, services) {

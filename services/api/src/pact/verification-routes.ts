@@ -53,7 +53,10 @@ function verificationView(verification: StoredVerification, report: JsonText, ba
   const { sha, number, success, buildUrl, provider, createdAt } = verification;
   const href = verificationUrl(base, verification, verification);
   return withMembers(report, {
-    ...{ providerName: provider.name, providerApplicationVersion: provider.version, success, buildUrl },
+    providerName: provider.name,
+    providerApplicationVersion: provider.version,
+    success,
+    buildUrl,
     verificationDate: pactTime(createdAt),
     _links: {
       self: { title: 'Verification result', name: `Verification result ${number}`, href },

@@ -61,7 +61,11 @@ function markRoutes(
   const hasIt = { description: `The version has the ${kind}.`, schema: NamedView };
   return [
     route({
-      ...{ method: 'GET', path, tag, summary: `Show a version's ${kind}`, scope: 'read' },
+      method: 'GET',
+      path,
+      tag,
+      summary: `Show a version's ${kind}`,
+      scope: 'read',
       answers: { 200: hasIt },
       async handle({ params, base }, { db }) {
         const [, version] = await versionIn(db, params);
@@ -70,7 +74,11 @@ function markRoutes(
       },
     }),
     route({
-      ...{ method: 'PUT', path, tag, summary: `Give a version a ${kind}`, scope: 'publish' },
+      method: 'PUT',
+      path,
+      tag,
+      summary: `Give a version a ${kind}`,
+      scope: 'publish',
       answers: { 200: hasIt, 201: { description: `The ${kind} is new to it.`, schema: NamedView } },
       async handle({ params, base }, { db }) {
         const { pacticipant, version, name } = params;
@@ -83,7 +91,11 @@ function markRoutes(
       },
     }),
     route({
-      ...{ method: 'DELETE', path, tag, summary: `Take a ${kind} from a version`, scope: 'publish' },
+      method: 'DELETE',
+      path,
+      tag,
+      summary: `Take a ${kind} from a version`,
+      scope: 'publish',
       answers: { 204: { description: 'The version stays.' } },
       async handle({ params }, { db }) {
         const [pacticipant, version] = await versionIn(db, params);
@@ -96,7 +108,11 @@ function markRoutes(
 
 export const versionRoutes = [
   route({
-    ...{ method: 'GET', path: VERSION, tag, summary: 'Show a version', scope: 'read' },
+    method: 'GET',
+    path: VERSION,
+    tag,
+    summary: 'Show a version',
+    scope: 'read',
     answers: { 200: { description: 'With its branches and tags.', schema: VersionView } },
     async handle({ params, base }, { db }) {
       const [{ name }, version] = await versionIn(db, params);
@@ -106,7 +122,11 @@ export const versionRoutes = [
 
   ...(['PUT', 'PATCH'] as const).map((method) =>
     route({
-      ...{ method, path: VERSION, tag, summary: 'Create a version, or add to it', scope: 'publish' },
+      method,
+      path: VERSION,
+      tag,
+      summary: 'Create a version, or add to it',
+      scope: 'publish',
       body: { schema: VersionDetails, optional: true },
       answers: {
         200: { description: 'It existed.', schema: VersionView },
@@ -129,7 +149,11 @@ export const versionRoutes = [
   ...markRoutes('branch', `${BRANCH}/versions/:version`, branchVersionView),
 
   route({
-    ...{ method: 'GET', path: BRANCH, tag, summary: 'Show a branch', scope: 'read' },
+    method: 'GET',
+    path: BRANCH,
+    tag,
+    summary: 'Show a branch',
+    scope: 'read',
     answers: { 200: { description: 'With a link to its latest version.', schema: NamedView } },
     async handle({ params: { pacticipant, name }, base, url }, { db }) {
       const head = await findBranchHead(db, await pacticipantNamed(db, pacticipant), name);
@@ -140,7 +164,11 @@ export const versionRoutes = [
   }),
 
   route({
-    ...{ method: 'DELETE', path: BRANCH, tag, summary: 'Delete a branch', scope: 'publish' },
+    method: 'DELETE',
+    path: BRANCH,
+    tag,
+    summary: 'Delete a branch',
+    scope: 'publish',
     answers: { 204: { description: 'Its versions stay.' } },
     async handle({ params: { pacticipant, name } }, { db }) {
       const removed = await removeMark(db, await pacticipantNamed(db, pacticipant), 'branch', name);

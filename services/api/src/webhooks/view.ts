@@ -57,8 +57,16 @@ export function webhookView(webhook: StoredWebhook, caller: Caller, base: string
   const request = may(caller, 'manage') ? masked : redacted(masked);
   const [created, updated] = [pactTime(createdAt), pactTime(updatedAt ?? createdAt)];
   return {
-    ...{ uuid, description: webhookName(webhook), consumer, provider, enabled },
-    ...{ disabledReason: webhook.disabledReason, dialect, target, firehose, gitRefPattern },
+    uuid,
+    description: webhookName(webhook),
+    consumer,
+    provider,
+    enabled,
+    disabledReason: webhook.disabledReason,
+    dialect,
+    target,
+    firehose,
+    gitRefPattern,
     request: { ...request, body: raw(request.body) },
     events: events?.map((name) => ({ name })),
     rules: rules?.map(({ id, match, conditions }) => ({
@@ -66,7 +74,9 @@ export function webhookView(webhook: StoredWebhook, caller: Caller, base: string
       match,
       conditions: conditions.map(({ field, operator, value }) => ({ field, operator, value: raw(value) })),
     })),
-    ...{ secret: secret && MASK, signature, delivery },
+    secret: secret && MASK,
+    signature,
+    delivery,
     createdAt: created,
     updatedAt: updated === created ? undefined : updated,
     _links: linksOf(webhook, base),

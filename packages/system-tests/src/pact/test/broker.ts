@@ -39,7 +39,9 @@ export function newPair(stack: Stack, names: { consumer?: string; provider?: str
   });
 
   const release = (version: string, more = {}) => ({
-    ...{ pacticipantName: consumer, pacticipantVersionNumber: version, contracts: [contract(pact('/a'))] },
+    pacticipantName: consumer,
+    pacticipantVersionNumber: version,
+    contracts: [contract(pact('/a'))],
     ...more,
   });
 
@@ -48,7 +50,14 @@ export function newPair(stack: Stack, names: { consumer?: string; provider?: str
   }
 
   return {
-    ...{ consumer, provider, path, scope, pact, contract, release, register },
+    consumer,
+    provider,
+    path,
+    scope,
+    pact,
+    contract,
+    release,
+    register,
 
     put: (version: string, content: object | string = pact('/a')) =>
       stack.api
