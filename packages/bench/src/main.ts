@@ -1,5 +1,5 @@
 import { cpus, totalmem } from 'node:os';
-import { Command } from 'commander';
+import { Command, InvalidArgumentError } from 'commander';
 import { type Lab, openLab } from './lab/lab.ts';
 import { type Claim, type Figures, percentile, type Scenario } from './scenario.ts';
 import { busyWebhook, deepBacklog, manyWebhooks } from './scenarios/drain.ts';
@@ -18,13 +18,35 @@ const SCENARIOS: Record<string, Scenario> = {
   million,
 };
 
+type Settings = Record<string, string>;
+
+function addSetting(text: string, earlier: Settings): Settings {
+  const [, name, value = ''] = /^(HOOKLANE_\w+)=(.*)$/.exec(text) ?? [];
+  if (!name) throw new InvalidArgumentError('Give one as in HOOKLANE_LOG_LEVEL=warn.');
+  return { ...earlier, [name]: value };
+}
+
 const command = new Command('npm run bench --')
   .argument('[scenarios...]', `some of: ${Object.keys(SCENARIOS).join(', ')}`)
   .option('--runs <count>', 'rounds to take the median of', Number, 3)
   .option('--scale <factor>', 'makes the work smaller, for a quick look', Number, 1)
   .option('--only <contenders>', 'such as hooklane,plain', (text) => text.split(','))
+  .option('--set <HOOKLANE_NAME=value>', 'a setting for Hooklane; may be repeated', addSetting, {})
+  .option('--without-redis', "runs Hooklane's queue on Postgres", false)
   .parse();
-const { runs, scale, only } = command.opts<{ runs: number; scale: number; only?: string[] }>();
+const {
+  runs,
+  only,
+  set: settings,
+  scale,
+  withoutRedis,
+} = command.opts<{
+  runs: number;
+  only?: string[];
+  set: Settings;
+  scale: number;
+  withoutRedis: boolean;
+}>();
 
 const show = (value: number): string => value.toLocaleString('en', { maximumSignificantDigits: 3 });
 const showAll = (figures: Figures): string =>
@@ -71,7 +93,7 @@ const scenarios = names.map((name) => SCENARIOS[name] ?? command.error(`There is
 console.log(
   `${cpus().length} x ${cpus()[0]?.model}, ${Math.round(totalmem() / 2 ** 30)} GiB, Node ${process.version}`,
 );
-const lab = await openLab(scale);
+const lab = await openLab({ scale, settings, withoutRedis });
 try {
   for (const scenario of scenarios) await run(lab, scenario);
 } finally {

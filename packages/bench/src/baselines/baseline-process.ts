@@ -1,6 +1,7 @@
 // What a team would build instead of Hooklane. The one argument says which of them this process is.
 import { once } from 'node:events';
 import type { AddressInfo } from 'node:net';
+import { tuneHeap } from '@hooklane/runtime';
 import { DelayedError, type Processor, Queue, Worker } from 'bullmq';
 import express, { type RequestHandler } from 'express';
 import { Logger, run } from 'graphile-worker';
@@ -19,6 +20,7 @@ const { name, databaseUrl, redisUrl, receiverUrl, count, tuned } = JSON.parse(
   process.argv[2] ?? '',
 ) as BaselineOptions;
 const pool = new pg.Pool({ connectionString: databaseUrl, max: BEST.poolSize });
+if (tuned) tuneHeap();
 const send = createSend(tuned);
 const connect = (): Redis => new Redis(redisUrl, { maxRetriesPerRequest: null, enableAutoPipelining: true });
 
@@ -37,11 +39,8 @@ async function deliver({ id }: Job): Promise<void> {
   });
 }
 
-async function consume(processor: Processor<Job>): Promise<void> {
-  await new Worker(QUEUE, processor, {
-    connection: connect(),
-    concurrency: BEST.concurrency,
-  }).waitUntilReady();
+async function consume(concurrency: number, processor: Processor<Job>): Promise<void> {
+  await new Worker(QUEUE, processor, { connection: connect(), concurrency }).waitUntilReady();
 }
 
 async function serve(handler: RequestHandler): Promise<string> {
@@ -56,11 +55,11 @@ async function serve(handler: RequestHandler): Promise<string> {
 }
 
 const BASELINES: Record<BaselineName, () => Promise<string | void>> = {
-  plain: () => consume(({ data }) => deliver(data)),
+  plain: () => consume(BEST.plainConcurrency, ({ data }) => deliver(data)),
 
   locked() {
     const locks = connect();
-    return consume(async (job, token) => {
+    return consume(BEST.lockedConcurrency, async (job, token) => {
       const lock = `lock:${job.data.webhook}`;
       if (await locks.set(lock, job.data.id, 'PX', 30_000, 'NX'))
         return deliver(job.data).finally(() => locks.del(lock));
@@ -69,6 +68,7 @@ const BASELINES: Record<BaselineName, () => Promise<string | void>> = {
     });
   },
 
+  // Its local queue stays off: that may fetch several jobs of one named queue, and run them at once.
   async graphile() {
     const worker = {
       connectionString: databaseUrl,
@@ -85,7 +85,7 @@ const BASELINES: Record<BaselineName, () => Promise<string | void>> = {
   async got() {
     const json = JSON.stringify(payload());
     let sent = 0;
-    for (let lane = 0; lane < BEST.concurrency; lane++) {
+    for (let lane = 0; lane < BEST.gotConcurrency; lane++) {
       void (async () => {
         while (sent < count) await send(receiverUrl, String(++sent), json);
       })();

@@ -7,6 +7,7 @@ export interface BaselineOptions {
   receiverUrl: string;
   /** For got alone: how many to send. */
   count: number;
+  /** With Hooklane's own tuning of got and of V8. */
   tuned: boolean;
 }
 
@@ -14,10 +15,13 @@ const given = (name: string, best: number): number => Number(process.env[`BENCH_
 
 /** The best that were found on two cores. Each can be overridden, as in BENCH_POOL_SIZE=20, to look for better. */
 export const BEST = {
-  concurrency: given('CONCURRENCY', 100),
-  graphileConcurrency: given('GRAPHILE_CONCURRENCY', 24),
+  plainConcurrency: given('PLAIN_CONCURRENCY', 1000),
+  /** The least that can serve 100 webhooks at once. More only adds conflicts. */
+  lockedConcurrency: given('LOCKED_CONCURRENCY', 100),
+  graphileConcurrency: given('GRAPHILE_CONCURRENCY', 10),
+  gotConcurrency: given('GOT_CONCURRENCY', 100),
   poolSize: given('POOL_SIZE', 10),
-  lockRetryMs: given('LOCK_RETRY_MS', 50),
+  lockRetryMs: given('LOCK_RETRY_MS', 1),
 };
 
 export const QUEUE = 'deliveries';

@@ -37,12 +37,13 @@ async function startRole(trial: Trial, role: 'api' | 'worker'): Promise<Role> {
     env: {
       ...cleanEnvironment(),
       DATABASE_URL: trial.databaseUrl,
-      REDIS_URL: trial.redis.url,
+      REDIS_URL: trial.withoutRedis ? undefined : trial.redis.url,
       PORT: port,
       HOOKLANE_WORKER_PORT: port,
       HOOKLANE_ENCRYPTION_KEY: Buffer.alloc(32, 'benchmark').toString('base64'),
       HOOKLANE_SCHEME_WHITELIST: 'http',
       HOOKLANE_ALLOWED_NETWORKS: '127.0.0.1',
+      ...trial.settings,
     },
   });
   closeSync(log);

@@ -2,8 +2,16 @@ import { createDatabase, query, startPostgres, startRedis, type TestRedis } from
 import { nextMessage, startChild } from './child.ts';
 import type { Arrivals } from './receiver-process.ts';
 
+export interface LabOptions {
+  scale: number;
+  /** For Hooklane's processes, over their defaults. */
+  settings: Record<string, string>;
+  /** Hooklane's queue runs on Postgres. */
+  withoutRedis: boolean;
+}
+
 /** The servers that every contender shares. */
-export interface Lab {
+export interface Lab extends Omit<LabOptions, 'scale'> {
   receiverUrl: string;
   redis: TestRedis;
   postgresPid: number;
@@ -25,7 +33,7 @@ export interface Trial extends Lab {
 
 const SLOWEST_RATE = 5;
 
-export async function openLab(scale: number): Promise<Lab> {
+export async function openLab({ scale, ...options }: LabOptions): Promise<Lab> {
   const postgres = await startPostgres({
     fsync: true,
     parameters: { shared_buffers: '1GB', max_wal_size: '4GB' },
@@ -49,6 +57,7 @@ export async function openLab(scale: number): Promise<Lab> {
   }
 
   const lab: Lab = {
+    ...options,
     receiverUrl: receiver.url,
     redis,
     postgresPid: Number.parseInt(pidFile?.text ?? ''),

@@ -59,7 +59,7 @@ const server = createServer({ keepAliveTimeout: 60_000 }, (request, response) =>
   request.on('data', (chunk: Buffer) => chunks.push(chunk));
   request.on('end', () => {
     arrive(request.headers as Record<string, string>, Buffer.concat(chunks));
-    response.statusCode = request.url === '/flaky' && run.ids.size % 100 === 0 ? 500 : 200;
+    response.statusCode = request.url === '/flaky' && Math.random() < 0.01 ? 500 : 200;
     response.end();
   });
 });

@@ -45,7 +45,8 @@ export const deepBacklog: Scenario = {
   contenders: {
     hooklane: hooklane(100, 20_000),
     plain: baseline('plain', 100, 20_000),
-    graphile: baseline('graphile', 100, 20_000),
+    // It slows down as its table fills with dead rows, so it gets a smaller backlog.
+    graphile: baseline('graphile', 100, 5000),
     got: baseline('got', 100, 20_000),
     'plain-tuned': baseline('plain', 100, 20_000, true),
     'got-tuned': baseline('got', 100, 20_000, true),
@@ -56,8 +57,8 @@ export const deepBacklog: Scenario = {
       { what: 'against plain', value: against('plain'), atLeast: 2.5 },
       { what: 'against graphile-worker', value: against('graphile'), atLeast: 2.5 },
       { what: 'against got alone', value: against('got'), atLeast: 0.6 },
-      { what: "against plain with Hooklane's got workaround", value: against('plain-tuned') },
-      { what: "against got alone with Hooklane's workaround", value: against('got-tuned') },
+      { what: "against plain with Hooklane's tuning", value: against('plain-tuned') },
+      { what: "against got alone with Hooklane's tuning", value: against('got-tuned') },
     ];
   },
 };
@@ -65,7 +66,7 @@ export const deepBacklog: Scenario = {
 export const busyWebhook: Scenario = {
   title: 'Drain one busy webhook',
   // A deeper backlog would only make the lock's conflicts worse.
-  contenders: { hooklane: hooklane(1, 5000), locked: baseline('locked', 1, 500) },
+  contenders: { hooklane: hooklane(1, 15_000), locked: baseline('locked', 1, 500) },
   claims: (median) => [
     { what: 'against locked', value: median('hooklane', RATE) / median('locked', RATE), atLeast: 10 },
   ],

@@ -1,41 +1,49 @@
+import type { Subscription } from '@hooklane/core';
 import { seedBaseline, startBaseline } from '../baselines/baseline.ts';
 import { name, oneNameEach, startHooklane } from '../lab/hooklane.ts';
 import type { Trial } from '../lab/lab.ts';
 import { pace } from '../lab/load.ts';
 import { clock, payload } from '../lab/message.ts';
+import type { Arrivals } from '../lab/receiver-process.ts';
 import { type Figures, percentile, type Scenario } from '../scenario.ts';
 
 const PER_SECOND = 200;
 const WEBHOOKS = 100;
-const WARM_UP = 4 * PER_SECOND;
+
+/** At 200 a second, V8 would still be compiling after a minute. */
+const WARM_UP = { count: 8000, perSecond: 700 };
+const SETTLING = 2 * PER_SECOND;
 
 /** Long enough that every hanging request times out and is made again meanwhile. */
 const MEASURED = 11 * PER_SECOND;
 
-async function measure(trial: Trial, url: string, eventOf: (webhook: number) => object): Promise<Figures> {
-  const count = WARM_UP + trial.sized(MEASURED);
-  const { latenciesMs } = await trial.receive(count, () =>
-    pace(`${url}/events`, PER_SECOND, count, (index) => ({
-      ...eventOf(index % WEBHOOKS),
-      payload: payload(index < WARM_UP ? 0 : clock()),
-    })),
-  );
+async function measure(
+  trial: Trial,
+  url: string,
+  eventOf: (webhook: number) => object,
+  afterWarmUp?: () => Promise<void>,
+): Promise<Figures> {
+  const publish = (perSecond: number, count: number, untimed: number): Promise<Arrivals> =>
+    trial.receive(count, () =>
+      pace(`${url}/events`, perSecond, count, (index) => ({
+        ...eventOf(index % WEBHOOKS),
+        payload: payload(index < untimed ? 0 : clock()),
+      })),
+    );
+  await publish(WARM_UP.perSecond, trial.sized(WARM_UP.count), Infinity);
+  await afterWarmUp?.();
+  const { latenciesMs } = await publish(PER_SECOND, SETTLING + trial.sized(MEASURED), SETTLING);
   return { 'median ms': percentile(latenciesMs, 0.5), 'p99 ms': percentile(latenciesMs, 0.99) };
 }
 
 const hooklane = (hanging: number) => async (trial: Trial) => {
   const { api, addWebhooks, publish, startWorker } = await startHooklane(trial);
   await addWebhooks(oneNameEach(WEBHOOKS));
-  if (hanging > 0) {
-    await addWebhooks(
-      Array.from({ length: hanging }, () => ({ events: ['stuck'] })),
-      '/hang',
-    );
-    await publish(100, () => ({ name: 'stuck' }));
-  }
+  await addWebhooks(Array<Subscription>(hanging).fill({ events: ['stuck'] }), '/hang');
   await trial.settle();
   await startWorker();
-  return measure(trial, api.url, (webhook) => ({ name: name(webhook) }));
+  const buildBacklogs = (): Promise<void> => publish(100, () => ({ name: 'stuck' }));
+  return measure(trial, api.url, (webhook) => ({ name: name(webhook) }), buildBacklogs);
 };
 
 export const latency: Scenario = {
