@@ -1,4 +1,5 @@
 export { createFaultLog, type FaultLog } from './fault-log.ts';
+export { tuneHeap } from './heap.ts';
 export { listen } from './listen.ts';
 export { describeError, escapeControls } from './log-text.ts';
 export { createLogger, type Logger } from './logger.ts';

@@ -24,6 +24,12 @@ const SESSION_SETTINGS = {
 
 const SET_UP_SESSION = `SELECT set_config(key, value, false) FROM json_each_text($2) WHERE pg_backend_pid() = $1`;
 
+/**
+ * Left to `auto`, Postgres goes back to planning a prepared statement on every run once its tables have grown,
+ * which takes longer than running it. Other statements need plans that know their arguments.
+ */
+export type Planning = 'auto' | 'force_generic_plan';
+
 export interface Connection {
   query<Row>(statement: Statement, values: unknown[], timeoutMs: number): Promise<Row[]>;
   release(): void;
@@ -32,11 +38,12 @@ export interface Connection {
 interface Session {
   /** Behind a pooler, the next statement may run in another session, which knows nothing of this one. */
   direct: boolean;
+  planning: Planning;
   generation: number;
 }
 
 export interface Connections {
-  take(): Promise<Connection>;
+  take(planning: Planning): Promise<Connection>;
   close(): Promise<void>;
 }
 
@@ -57,23 +64,28 @@ export function openConnections(url: string, size: number): Connections {
   let probing: Promise<boolean> | undefined;
   const probe = (): Promise<boolean> => (probing ??= answers(url).finally(() => (probing = undefined)));
 
-  async function take(): Promise<Connection> {
+  async function take(planning: Planning): Promise<Connection> {
     const client = await pool.connect().catch((error: unknown) => {
       throw new DatabaseUnavailableError(error);
     });
     const known = sessions.get(client);
     if (known && known.generation < generation) {
       client.release(true);
-      return take();
+      return take(planning);
     }
-    const session = known ?? { direct: false, generation };
+    const session: Session = known ?? { direct: false, planning: 'auto', generation };
     const connection = wrap(client, session);
-    if (known) return connection;
     try {
-      // A pooler makes up the process id that it tells its clients.
-      const { processID } = client as unknown as { processID: number };
-      const applied = await connection.query(SET_UP_SESSION, [processID, SESSION_SETTINGS], TIMEOUT_MS);
-      session.direct = applied.length > 0;
+      if (!known) {
+        // A pooler makes up the process id that it tells its clients.
+        const { processID } = client as unknown as { processID: number };
+        const applied = await connection.query(SET_UP_SESSION, [processID, SESSION_SETTINGS], TIMEOUT_MS);
+        session.direct = applied.length > 0;
+      }
+      if (session.direct && session.planning !== planning) {
+        await connection.query(`SET plan_cache_mode = ${planning}`, [], TIMEOUT_MS);
+        session.planning = planning;
+      }
     } catch (error) {
       client.release(true);
       throw error;

@@ -1,5 +1,5 @@
 import { openConnections, TIMEOUT_MS } from './connections.ts';
-import type { Statement } from './statement.ts';
+import { isPrepared, type Statement } from './statement.ts';
 
 export interface QueryOptions {
   /** Time beyond the usual few seconds, for a statement that is known to be large. */
@@ -35,7 +35,7 @@ export function openDatabase({ url, poolSize }: { url: string; poolSize: number 
     close: connections.close,
 
     async query(statement, values = [], { extraMs = 0 } = {}) {
-      const connection = await connections.take();
+      const connection = await connections.take(isPrepared(statement) ? 'force_generic_plan' : 'auto');
       try {
         return await connection.query(statement, values, TIMEOUT_MS + extraMs);
       } finally {
@@ -44,7 +44,7 @@ export function openDatabase({ url, poolSize }: { url: string; poolSize: number 
     },
 
     async transaction(work) {
-      const connection = await connections.take();
+      const connection = await connections.take('auto');
       const committed: (() => void)[] = [];
       const tx: Transaction = {
         query: (statement, values = [], { extraMs = 0 } = {}) =>

@@ -13,12 +13,16 @@ export function prepared(name: string, text: string): Prepared {
   return { name, text };
 }
 
+export function isPrepared(statement: Statement): statement is Prepared {
+  return typeof statement !== 'string' && !('toSQL' in statement);
+}
+
 /** Builds the queries whose shape depends on their arguments. It has no connection: pass them to `query`. */
 export const sql: Knex = knex({ client: 'pg' });
 
 export function configOf(statement: Statement, values: unknown[], mayPrepare: boolean): pg.QueryArrayConfig {
   if (typeof statement === 'string') return { text: statement, values, rowMode: 'array' };
-  if ('toSQL' in statement) {
+  if (!isPrepared(statement)) {
     const native = statement.toSQL().toNative();
     return { text: native.sql, values: [...native.bindings], rowMode: 'array' };
   }

@@ -21,7 +21,10 @@ export function rawRequest(url: string, request: RawRequest): Promise<RawAnswer>
   // With a string for a body, Node would write the headers in that string's encoding.
   const body = typeof request.body === 'string' ? Buffer.from(request.body) : request.body;
   const framing = chunked ? { 'transfer-encoding': 'chunked' } : { 'content-length': `${body?.length}` };
-  const given = { ...(body && { 'content-type': 'application/json', ...framing }), ...request.headers };
+  const given: RawRequest['headers'] = {
+    ...(body && { 'content-type': 'application/json', ...framing }),
+    ...request.headers,
+  };
   const headers = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined));
   return new Promise((resolve, reject) => {
     http

@@ -47,9 +47,8 @@ export async function keepHouse(context: Context, publisher: Publisher, lanes: L
     });
 
   async function applyRetention(): Promise<void> {
-    for await (const _batch of deleteOldRows(db, settings.retentionMs)) {
-      if (!(await rest(BATCH_PAUSE_MS, stopping))) return;
-    }
+    const batches = deleteOldRows(db, settings.retentionMs);
+    while (!(await batches.next()).done && (await rest(BATCH_PAUSE_MS, stopping)));
   }
   const retentionIntervalMs = Math.min(settings.retentionMs / 10, LONGEST_RETENTION_INTERVAL_MS);
 

@@ -1,5 +1,5 @@
 import { LIMITS } from '@hooklane/core';
-import { whenAborted, type Logger, type Settings } from '@hooklane/runtime';
+import { tuneHeap, whenAborted, type Logger, type Settings } from '@hooklane/runtime';
 import type { Context } from '../context.ts';
 
 export type RoleName = 'api' | 'worker';
@@ -38,6 +38,7 @@ export async function serveRole(
   onReady?: (url: string) => void,
 ): Promise<void> {
   const { title, load } = ROLES[name];
+  tuneHeap();
   const start = await load();
   const service = await Promise.race([start(settings, logger), whenAborted(shutdown)]);
   if (!service) return;

@@ -12,7 +12,7 @@ import {
 } from '../test/resources.ts';
 import { sampleBody } from '../test/samples.ts';
 import { useStack } from '../test/stack.ts';
-import { type Who, WHO_MAY } from './who-may.ts';
+import { type Who, WHO_MAY } from './test/who-may.ts';
 
 const stack = useStack({
   env: {

@@ -40,7 +40,7 @@ export function createPublishers(
   let turn = 0;
 
   // Adding and emptying take turns, so that it is known exactly which jobs Redis held.
-  let queueIsFree: Promise<unknown> = Promise.resolve();
+  let queueIsFree = Promise.resolve();
   const inTurn = (work: () => Promise<void>): Promise<void> => (queueIsFree = queueIsFree.then(work));
 
   async function send(method: string, path: string, body: object): Promise<void> {

@@ -1,6 +1,6 @@
 import { gzipSync } from 'node:zlib';
 import { acceptedShapes, prepareLimitCases, rawRequest, refusals } from '@hooklane/testkit';
-import { useCappedApi } from './capped-api.ts';
+import { useCappedApi } from './test/capped-api.ts';
 
 const capped = useCappedApi();
 beforeAll(() => prepareLimitCases(capped.url, capped.receiver.url));

@@ -1,8 +1,8 @@
 import { ROUTES } from '@hooklane/api';
 import { rawRequest } from '@hooklane/testkit';
 import { createResources, nameOf } from '../test/resources.ts';
-import { useCappedApi } from './capped-api.ts';
-import { malformedRequests } from './malformed.ts';
+import { useCappedApi } from './test/capped-api.ts';
+import { malformedRequests } from './test/malformed.ts';
 
 const SEED = Number(process.env.MALFORMED_SEED ?? 1);
 const [ROUNDS, REQUESTS_IN_A_ROUND, AT_ONCE] = [20, 500, 4];

@@ -7,6 +7,7 @@ import { createByteBudget } from './byte-budget.ts';
 import { keepLeases } from './leases.ts';
 import { createLedger } from './ledger.ts';
 import { createScheduler, type Scheduler } from './scheduler.ts';
+import { createStagger } from './stagger.ts';
 import { takeTurn, type TurnTools } from './take-turn.ts';
 
 /** A payload is in memory several times over while it is sent. */
@@ -27,6 +28,7 @@ export function runLanes(context: Context, waker: Waker): Lanes {
       healthy: createByteBudget(LARGE_PAYLOAD_BUDGET),
       failing: createByteBudget(LARGE_PAYLOAD_BUDGET / 4),
     },
+    stagger: createStagger(),
     sender: createSender({
       whitelists: whitelistsOf(settings),
       allowedNetworks: parseNetworks(settings.allowedNetworks),

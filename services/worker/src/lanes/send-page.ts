@@ -12,6 +12,7 @@ import {
   type TakenLane,
 } from '@hooklane/store';
 import type { Context } from '../context.ts';
+import { rest } from '../every.ts';
 import type { Sender } from '../sending/sender.ts';
 import type { ByteBudget } from './byte-budget.ts';
 import { disableAsGone } from './disable.ts';
@@ -20,12 +21,14 @@ import type { Hold } from './leases.ts';
 import type { Ledger } from './ledger.ts';
 import { makeAttempt } from './make-attempt.ts';
 import { observe } from './observe.ts';
+import type { Stagger } from './stagger.ts';
 
 export interface PageTools extends Context {
   ledger: Ledger;
   sender: Sender;
   /** Failing lanes have a budget of their own, so that hanging receivers cannot keep the other one full. */
   largePayloads: { healthy: ByteBudget; failing: ByteBudget };
+  stagger: Stagger;
   wakeIn(lane: string, ms: number): void;
 }
 
@@ -105,6 +108,10 @@ export async function sendPage(tools: PageTools, page: Page): Promise<{ more: bo
       const version = await ledger.record(hold, { release: true, basis: claim.revision, rate });
       const testWaits = claim.deliveries.slice(index).some(({ kind }) => kind !== 'event');
       return { more: !until || testWaits || (version !== undefined && changed(version)), released: true };
+    }
+
+    if (judgement.attempt?.errorKind === 'timeout' && due.kind === 'event') {
+      await rest(tools.stagger(performance.now(), lane.policy.requestTimeoutMs), tools.stopping);
     }
 
     const { verdict, health = lane.health, rate } = judgement;

@@ -4,14 +4,10 @@
  */
 import { failOutstanding, type LaneId, openWebhook } from '@hooklane/store';
 import { type Leases, moment } from './leases.ts';
+import { FIRST_PAGE, nextPageSize } from './page-size.ts';
 import { type Page, type PageTools, sendPage } from './send-page.ts';
 
 const SLICE_MS = 1000;
-
-/** Pages start small and grow, so that a slow receiver's backlog stays in Postgres. */
-const FIRST_PAGE = 4;
-const LARGEST_PAGE = 64;
-const PAGE_BYTES = 128 * 1024;
 
 export interface TurnTools extends PageTools {
   leases: Leases;
@@ -39,8 +35,8 @@ export async function takeTurn(tools: TurnTools, lane: LaneId): Promise<boolean>
     } finally {
       hold.drop();
     }
-    const largest = Math.max(...claim.deliveries.map(({ payloadBytes }) => payloadBytes));
-    size = Math.max(1, Math.min(size * 4, LARGEST_PAGE, Math.floor(PAGE_BYTES / largest)));
+    const now = performance.now();
+    size = nextPageSize(claim.deliveries, { tookMs: now - askedAt[0], leftMs: endsAt - now });
   }
 }
 

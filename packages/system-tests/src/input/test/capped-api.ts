@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { cleanUpList, createDatabase, type HooklaneProcess, spawnHooklane } from '@hooklane/testkit';
-import { type Client, connectClient } from '../test/client.ts';
+import { type Client, connectClient } from '../../test/client.ts';
 
 /** A real API process with its heap capped at 256 MB. It has no worker, so nothing that it stores is ever sent. */
 export function useCappedApi(env = {}): Client & { server: HooklaneProcess } {

@@ -1,8 +1,8 @@
 // Makes requests that are nearly right, or not at all, from a seed.
 import { gzipSync } from 'node:zlib';
 import type { RawRequest } from '@hooklane/testkit';
-import { paramsOf, pathOf, type Resources, type Route } from '../test/resources.ts';
-import { sampleBody } from '../test/samples.ts';
+import { paramsOf, pathOf, type Resources, type Route } from '../../test/resources.ts';
+import { sampleBody } from '../../test/samples.ts';
 
 // prettier-ignore
 const TEXTS = [
