@@ -1,5 +1,6 @@
 import pg from 'pg';
 import { DatabaseUnavailableError, isServerFault, sqlStateOf } from './errors.ts';
+import { type PlanFor, type Planning, trackPlanning } from './planning.ts';
 import { configOf, rowsOf, type Statement } from './statement.ts';
 
 /** Short enough that the API can answer 503 within five seconds when Postgres says nothing at all. */
@@ -9,8 +10,7 @@ export const TIMEOUT_MS = 4000;
 const PROBE_AFTER_MS = 1500;
 
 const SESSION_SETTINGS = {
-  // Our statements reach rows by index. A plan that was made while a table was small would scan it, and a
-  // prepared statement would keep that plan long after the table had grown.
+  // Our statements reach rows by index, also when the statistics still show a table as small.
   enable_seqscan: 'off',
   enable_bitmapscan: 'off',
   enable_hashjoin: 'off',
@@ -24,12 +24,6 @@ const SESSION_SETTINGS = {
 
 const SET_UP_SESSION = `SELECT set_config(key, value, false) FROM json_each_text($2) WHERE pg_backend_pid() = $1`;
 
-/**
- * Left to `auto`, Postgres goes back to planning a prepared statement on every run once its tables have grown,
- * which takes longer than running it. Other statements need plans that know their arguments.
- */
-export type Planning = 'auto' | 'force_generic_plan';
-
 export interface Connection {
   query<Row>(statement: Statement, values: unknown[], timeoutMs: number): Promise<Row[]>;
   release(): void;
@@ -38,7 +32,7 @@ export interface Connection {
 interface Session {
   /** Behind a pooler, the next statement may run in another session, which knows nothing of this one. */
   direct: boolean;
-  planning: Planning;
+  planFor: PlanFor;
   generation: number;
 }
 
@@ -73,7 +67,7 @@ export function openConnections(url: string, size: number): Connections {
       client.release(true);
       return take(planning);
     }
-    const session: Session = known ?? { direct: false, planning: 'auto', generation };
+    const session: Session = known ?? { direct: false, planFor: trackPlanning(), generation };
     const connection = wrap(client, session);
     try {
       if (!known) {
@@ -82,9 +76,8 @@ export function openConnections(url: string, size: number): Connections {
         const applied = await connection.query(SET_UP_SESSION, [processID, SESSION_SETTINGS], TIMEOUT_MS);
         session.direct = applied.length > 0;
       }
-      if (session.direct && session.planning !== planning) {
-        await connection.query(`SET plan_cache_mode = ${planning}`, [], TIMEOUT_MS);
-        session.planning = planning;
+      for (const statement of session.direct ? session.planFor(planning, performance.now()) : []) {
+        await connection.query(statement, [], TIMEOUT_MS);
       }
     } catch (error) {
       client.release(true);
