@@ -51,12 +51,14 @@ export async function runChaos(
   }
 }
 
-/** Waits until all has arrived and is recorded, or until nothing has moved for longer than any lane may wait. */
+/** Waits until all has arrived and is recorded, or until nothing has ended for longer than any lane may wait. */
 async function drain({ postgres }: Fleet, history: History): Promise<void> {
-  for (const startedAt = Date.now(); ; await sleep(1000)) {
+  let fewest = Infinity;
+  for (let movedAt = Date.now(); ; await sleep(1000)) {
     const open = await query(postgres.url, `SELECT FROM deliveries WHERE status <> 'success'`);
     if (open.length === 0 && audit(history).breaches.lost.length === 0) return;
-    const movedAt = Math.max(startedAt, history.calls.at(-1)?.startedAt ?? 0);
+    // Requests alone are no progress: a broken worker may repeat one for ever.
+    if (open.length < fewest) [fewest, movedAt] = [open.length, Date.now()];
     if (Date.now() - movedAt < LONGEST_STALL_MS) continue;
     if (open.length > 0)
       history.mishaps.push(`${open.length} deliveries did not end as a success in Postgres`);
