@@ -1,5 +1,6 @@
-export * from './access/api-keys.ts';
-export * from './access/audit.ts';
+export * from './access/index.ts';
+export * from './control/index.ts';
+export * from './outbox/index.ts';
 export { type Database, isReachable, openDatabase, type Queryable, type Transaction } from './database.ts';
 export type { DeliveryRecord, DeliveryWebhook } from './deliveries/delivery-row.ts';
 export * from './deliveries/fail-deliveries.ts';

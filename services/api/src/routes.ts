@@ -1,6 +1,7 @@
 import { Type } from '@sinclair/typebox';
 import { auditRoutes } from './access/audit-routes.ts';
 import { keyRoutes } from './access/key-routes.ts';
+import { portalRoutes } from './access/portal-routes.ts';
 import { deliveryListRoutes } from './deliveries/list-routes.ts';
 import { retryRoutes } from './deliveries/retry-routes.ts';
 import { deliveryRoutes } from './deliveries/routes.ts';
@@ -38,6 +39,7 @@ export const ROUTES: Route[] = [
   ...deliveryRoutes,
   ...retryRoutes,
   ...keyRoutes,
+  ...portalRoutes,
   ...auditRoutes,
   ...statsRoutes,
   ...healthRoutes,

@@ -8,6 +8,8 @@ export interface NewEvent {
   target?: string;
   /** Any JSON. Default: an empty object. */
   payload?: unknown;
+  /** On an ordered webhook, order holds within each key. */
+  orderingKey?: string;
   consumer?: { name: string; version?: string; branch?: string; tags?: string[]; labels?: string[] };
   provider?: { name: string; version?: string; branch?: string; tags?: string[]; labels?: string[] };
   /** Values for the ${pactbroker.*} variables. A list is joined with commas. */
@@ -85,6 +87,8 @@ export interface EventBatch {
 export interface Event extends EventSummary {
   /** Any JSON. Default: an empty object. */
   payload?: unknown;
+  /** On an ordered webhook, order holds within each key. */
+  orderingKey?: string;
   consumer?: { name: string; version?: string; branch?: string; tags?: string[]; labels?: string[] };
   provider?: { name: string; version?: string; branch?: string; tags?: string[]; labels?: string[] };
   /** Values for the ${pactbroker.*} variables. A list is joined with commas. */
@@ -125,7 +129,18 @@ export interface Delivery {
   /** The webhook's method and host, unless it is deleted. */
   name?: string;
   status: 'not_run' | 'retrying' | 'success' | 'failure';
-  failureReason: 'expired' | 'exhausted' | 'disabled' | 'deleted' | 'blocked' | 'gone' | 'template' | null;
+  failureReason:
+    | 'expired'
+    | 'exhausted'
+    | 'disabled'
+    | 'deleted'
+    | 'blocked'
+    | 'gone'
+    | 'template'
+    | 'rejected'
+    | 'cancelled'
+    | 'erased'
+    | null;
   errorMessage: string | null;
   attemptsMade: number;
   attemptsRemaining: number;

@@ -96,6 +96,21 @@ export interface WebhookDefinition {
     /** Delays in seconds. */
     retrySchedule?: number[];
     successCodes?: number[];
+    /** Status codes that fail a delivery at once, as rejected. */
+    finalCodes?: number[];
+    /** Requests in flight at once. Default: 1. */
+    concurrency?: number;
+    /** Sends several events in one request, as a JSON array. */
+    batch?: {
+      /** Default: 100. */
+      maxEvents?: number;
+      /** Default: 1 MiB. */
+      maxBytes?: number;
+      /** How long to wait for a full batch. Default: 0. */
+      maxWaitSeconds?: number;
+    };
+    /** Disables the webhook once all its attempts have failed for this long. */
+    disableAfterSeconds?: number;
   };
 }
 

@@ -11,6 +11,9 @@ export const FAILURE_REASONS = [
   'blocked',
   'gone',
   'template',
+  'rejected',
+  'cancelled',
+  'erased',
 ] as const;
 export type FailureReason = (typeof FAILURE_REASONS)[number];
 

@@ -23,6 +23,9 @@ export const EventSchema = Strict(
     name: EventName,
     target: Type.Optional(Name({ description: 'The tenant or object that the event belongs to.' })),
     payload: Type.Optional(Type.Unknown({ description: 'Any JSON. Default: an empty object.' })),
+    orderingKey: Type.Optional(
+      Name({ maxLength: 256, description: 'On an ordered webhook, order holds within each key.' }),
+    ),
     consumer: Type.Optional(PartySchema),
     provider: Type.Optional(PartySchema),
     variables: Type.Optional(PactVariablesSchema),
@@ -39,7 +42,10 @@ export type Party = Static<typeof PartySchema>;
 export type NewEvent = Omit<Static<typeof EventSchema>, 'payload'> & { payload: JsonText };
 
 /** What an event says besides its name, target and payload. */
-export type EventContext = Pick<NewEvent, 'consumer' | 'provider' | 'variables' | 'silent' | 'secure'>;
+export type EventContext = Pick<
+  NewEvent,
+  'consumer' | 'provider' | 'variables' | 'silent' | 'secure' | 'orderingKey'
+>;
 
 export interface StoredEvent extends NewEvent {
   id: string;
@@ -48,8 +54,16 @@ export interface StoredEvent extends NewEvent {
 
 export const PING: NewEvent = { name: 'ping', payload: toJson({ ping: true }) };
 
-export function contextOf({ consumer, provider, variables, silent, secure }: EventContext): EventContext {
-  return { consumer, provider, variables, silent: silent || undefined, secure: secure || undefined };
+export function contextOf(event: EventContext): EventContext {
+  const { consumer, provider, variables, silent, secure, orderingKey } = event;
+  return {
+    consumer,
+    provider,
+    variables,
+    silent: silent || undefined,
+    secure: secure || undefined,
+    orderingKey,
+  };
 }
 
 /** Whether publishing `b` after `a` under one id repeats it, rather than contradicts it. */

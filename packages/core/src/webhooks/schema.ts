@@ -89,6 +89,40 @@ const Delivery = Strict({
   successCodes: Optional(
     Type.Array(Type.Integer({ minimum: 100, maximum: 599 }), { minItems: 1, maxItems: 500 }),
   ),
+  finalCodes: Optional(
+    Type.Array(Type.Integer({ minimum: 100, maximum: 599 }), {
+      maxItems: 500,
+      description: 'Status codes that fail a delivery at once, as rejected.',
+    }),
+  ),
+  concurrency: Optional(
+    Type.Integer({ minimum: 1, maximum: 64, description: 'Requests in flight at once. Default: 1.' }),
+  ),
+  batch: Optional(
+    Strict(
+      {
+        maxEvents: Optional(Type.Integer({ minimum: 1, maximum: 1000, description: 'Default: 100.' })),
+        maxBytes: Optional(
+          Type.Integer({ minimum: 1, maximum: LIMITS.renderedBodyBytes, description: 'Default: 1 MiB.' }),
+        ),
+        maxWaitSeconds: Optional(
+          Type.Number({
+            minimum: 0,
+            maximum: 3600,
+            description: 'How long to wait for a full batch. Default: 0.',
+          }),
+        ),
+      },
+      { description: 'Sends several events in one request, as a JSON array.' },
+    ),
+  ),
+  disableAfterSeconds: Optional(
+    Type.Number({
+      exclusiveMinimum: 0,
+      maximum: 3650 * DAY_SECONDS,
+      description: 'Disables the webhook once all its attempts have failed for this long.',
+    }),
+  ),
 });
 
 export const WebhookSchema = Strict(

@@ -29,6 +29,12 @@ export interface RateLimit {
   perSeconds: number;
 }
 
+export interface BatchOptions {
+  maxEvents?: number;
+  maxBytes?: number;
+  maxWaitSeconds?: number;
+}
+
 /** A webhook's own choices. What it leaves out comes from the settings. */
 export interface DeliveryOptions {
   timeoutSeconds?: number;
@@ -36,6 +42,10 @@ export interface DeliveryOptions {
   rateLimit?: RateLimit;
   retrySchedule?: number[];
   successCodes?: number[];
+  finalCodes?: number[];
+  concurrency?: number;
+  batch?: BatchOptions;
+  disableAfterSeconds?: number;
 }
 
 export interface WebhookDefinition {

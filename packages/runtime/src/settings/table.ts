@@ -1,5 +1,7 @@
 import { parseHostWhitelist, parseNetworks } from '@hooklane/core';
 import { certificateFiles } from './certificates.ts';
+import { intake } from './intake.ts';
+import { portal } from './portal.ts';
 import * as value from './values.ts';
 
 export interface Setting<T = unknown> {
@@ -53,6 +55,8 @@ const storage = {
     meaning: '32 bytes in base64. In a list, the first key encrypts and all decrypt.' },
   retentionMs: { name: 'HOOKLANE_RETENTION', type: period, default: '30d',
     meaning: 'Finished deliveries, their attempts and their events are deleted at this age.' },
+  payloadRetentionMs: { name: 'HOOKLANE_PAYLOAD_RETENTION', type: period, unset: 'as HOOKLANE_RETENTION',
+    meaning: "An event's payload is erased this long after its last delivery ended. Its records stay." },
 } satisfies Record<string, Setting>;
 
 // prettier-ignore
@@ -129,6 +133,8 @@ const retries = {
   pauseAfter: { name: 'HOOKLANE_PAUSE_AFTER', type: value.integer(0, 1_000_000), default: '10',
     meaning: 'That many failed attempts in a row within 5 minutes pause a webhook; 0 never pauses.' },
   pauseForMs: { name: 'HOOKLANE_PAUSE_FOR', type: period, default: '3m', meaning: 'How long a pause lasts.' },
+  disableAfterMs: { name: 'HOOKLANE_DISABLE_AFTER', type: period, unset: 'never',
+    meaning: 'A webhook whose attempts have all failed for this long is disabled.' },
 } satisfies Record<string, Setting>;
 
 // prettier-ignore
@@ -167,6 +173,8 @@ export const SETTINGS = {
   ...storage,
   ...api,
   ...access,
+  ...portal,
+  ...intake,
   ...outgoing,
   ...retries,
   ...worker,
@@ -178,6 +186,8 @@ export const SETTING_GROUPS: Record<string, Record<string, Setting>> = {
   Storage: storage,
   API: api,
   Access: access,
+  Portal: portal,
+  'Outbox and traces': intake,
   'Outgoing requests': outgoing,
   Retries: retries,
   Worker: worker,
