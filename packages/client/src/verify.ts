@@ -23,6 +23,8 @@ const PLAIN: Scheme = { algorithm: 'sha256', header: 'X-Signature', encoding: 'h
 const SCHEMES: Record<NonNullable<SignedRequest['dialect']>, Scheme | undefined> = {
   standard: undefined,
   pact: undefined,
+  svix: undefined,
+  cloudevents: undefined,
   launchpad: { ...PLAIN, algorithm: 'sha1', header: 'X-Hub-Signature', prefix: 'sha1=' },
   phabricator: { ...PLAIN, header: 'X-Phabricator-Webhook-Signature' },
   cloudcms: { ...PLAIN, algorithm: 'md5', header: 'X-CLOUDCMS-SIGNATURE' },

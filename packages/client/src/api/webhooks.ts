@@ -23,7 +23,7 @@ export interface WebhookDefinition {
   description?: string;
   /** Default: true. */
   enabled?: boolean;
-  dialect?: 'standard' | 'pact' | 'launchpad' | 'phabricator' | 'cloudcms';
+  dialect?: 'standard' | 'pact' | 'launchpad' | 'phabricator' | 'cloudcms' | 'svix' | 'cloudevents';
   /** The tenant or object whose events it gets. Default: every one. */
   target?: string;
   consumer?: { name?: string; label?: string };

@@ -1,3 +1,5 @@
+import { createHash } from 'node:crypto';
+import type { BatchForm, Message } from '../dialects/dialect.ts';
 import { dialectOf } from '../dialects/registry.ts';
 import { formatBytes, LIMITS } from '../limits.ts';
 import type { OutgoingRequest } from '../network/index.ts';
@@ -34,11 +36,49 @@ export function buildRequest(
   now: number,
   version: string,
 ): BuiltRequest {
-  const { request } = webhook;
+  if (webhook.delivery?.batch) return buildBatchRequest(webhook, [delivery], now, version);
+  const { body } = webhook.request;
   const lookup = lookupIn(delivery.event);
-  const contentType = contentTypeOf(webhook);
-  const customBody = request.body && renderBody(request.body, contentType, lookup);
+  const customBody = body && renderBody(body, contentTypeOf(webhook), lookup);
   const message = dialectOf(webhook).compose({ webhook, delivery, customBody, version });
+  return assemble(webhook, { id: delivery.uuid, ...message }, lookup, delivery.traceparent, now, version);
+}
+
+/** One request for one or more deliveries. Its body has `1 + n` bytes besides its n items. */
+export function buildBatchRequest(
+  webhook: Webhook,
+  deliveries: Delivery[],
+  now: number,
+  version: string,
+): BuiltRequest {
+  const { item } = batchFormOf(webhook);
+  const uuids = deliveries.map(({ uuid }) => uuid).sort();
+  const id = `batch_${createHash('sha256').update(uuids.join()).digest('hex').slice(0, 32)}`;
+  const message = { id, body: `[${deliveries.map(item).join()}]`, headers: { 'webhook-id': id } };
+  // No template of a batch depends on the event, so there is nothing to look up.
+  return assemble(webhook, message, () => undefined, deliveries[0]?.traceparent, now, version);
+}
+
+/** The size of one delivery in a batch's body. Its payload stands there verbatim. */
+export function batchItemBytes(webhook: WebhookDefinition, delivery: Delivery): number {
+  return Buffer.byteLength(batchFormOf(webhook).item(delivery));
+}
+
+function batchFormOf(webhook: WebhookDefinition): BatchForm {
+  const { batch } = dialectOf(webhook);
+  if (!batch) throw new TemplateError(`The ${webhook.dialect} dialect has no batches`);
+  return batch;
+}
+
+function assemble(
+  webhook: Webhook,
+  message: Message & { id: string },
+  lookup: Lookup,
+  traceparent: string | undefined,
+  now: number,
+  version: string,
+): BuiltRequest {
+  const { request } = webhook;
   const body = message.body === undefined ? undefined : Buffer.from(message.body);
   checkRenderedSize(body?.length ?? 0);
 
@@ -47,13 +87,13 @@ export function buildRequest(
 
   const { 'user-agent': userAgent = `Hooklane/${version}`, ...dialectHeaders } = message.headers ?? {};
   const headers: Record<string, string> = { accept: '*/*', 'user-agent': userAgent };
-  if (body) headers['content-type'] = contentType;
-  if (delivery.traceparent) headers.traceparent = delivery.traceparent;
+  if (body) headers['content-type'] = contentTypeOf(webhook);
+  if (traceparent) headers.traceparent = traceparent;
   for (const [name, value] of Object.entries(request.headers ?? {}))
     headers[name.toLowerCase()] = renderHeader(value, lookup);
   if (basic)
     headers.authorization = `Basic ${Buffer.from(`${basic.username}:${basic.password}`).toString('base64')}`;
-  Object.assign(headers, dialectHeaders, signatureHeaders(webhook, delivery.uuid, body, now));
+  Object.assign(headers, dialectHeaders, signatureHeaders(webhook, message.id, body, now));
 
   let headerBytes = 0;
   for (const [name, value] of Object.entries(headers))
@@ -79,8 +119,10 @@ export function contentTypeOf(definition: WebhookDefinition): string {
   const { headers = {}, body } = definition.request;
   const declared = Object.entries(headers).find(([name]) => name.toLowerCase() === 'content-type');
   if (declared) return declared[1];
-  if (body === undefined) return JSON_TYPE;
-  return suggestedContentType(body) ?? dialectOf(definition).textContentType ?? 'text/plain; charset=utf-8';
+  const dialect = dialectOf(definition);
+  if (body === undefined)
+    return (definition.delivery?.batch ? dialect.batch : dialect)?.contentType ?? JSON_TYPE;
+  return suggestedContentType(body) ?? dialect.textContentType ?? 'text/plain; charset=utf-8';
 }
 
 function renderParams({ params = {} }: RequestTemplate, lookup: Lookup): Param[] {

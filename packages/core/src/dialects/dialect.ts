@@ -17,10 +17,19 @@ export interface Composition {
 
 /** What a dialect adds to the request that the webhook describes. */
 export interface Message {
+  /** What a signature covers besides the time and the body. Default: the delivery's uuid. */
+  id?: string;
   body?: string;
   /** Lower-case names. A webhook's own headers can replace only the User-Agent. */
   headers?: Record<string, string>;
   params?: Param[];
+}
+
+/** How several deliveries go in one request, as a JSON array. */
+export interface BatchForm {
+  item(this: void, delivery: Delivery): string;
+  /** Default: JSON. */
+  contentType?: string;
 }
 
 /** A definition written in another system's own form, translated into ours. */
@@ -33,6 +42,11 @@ export interface Adoption {
 /** How one family of receivers expects to be called. Everything optional has a neutral default. */
 export interface Dialect {
   compose(composition: Composition): Message;
+  /** Of the body that `compose` makes. Default: JSON. */
+  contentType?: string;
+  batch?: BatchForm;
+  /** What the names of the three Standard Webhooks headers start with. Default: `webhook`. */
+  headerPrefix?: string;
   /** Default: Standard Webhooks signatures. */
   hmac?: HmacScheme;
   /** What a webhook's `signature` starts from. */

@@ -1,11 +1,13 @@
 import { cloudcms } from './cloudcms.ts';
+import { cloudevents } from './cloudevents.ts';
 import type { Dialect } from './dialect.ts';
 import { launchpad } from './launchpad.ts';
 import { pact } from './pact.ts';
 import { phabricator } from './phabricator.ts';
 import { standard } from './standard.ts';
+import { svix } from './svix.ts';
 
-export const DIALECTS = { standard, pact, launchpad, phabricator, cloudcms };
+export const DIALECTS = { standard, pact, launchpad, phabricator, cloudcms, svix, cloudevents };
 
 export type DialectName = keyof typeof DIALECTS;
 

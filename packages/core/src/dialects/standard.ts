@@ -1,3 +1,4 @@
+import type { StoredEvent } from '../events/event.ts';
 import { newStandardSecret } from '../signing/standard-webhooks.ts';
 import { type Dialect, sendsBody } from './dialect.ts';
 
@@ -6,14 +7,15 @@ export const standard: Dialect = {
   newSecret: newStandardSecret,
   alwaysSigns: true,
   honoursGone: true,
+  batch: { item: ({ uuid, event }) => `{"id":"${uuid}",${envelopeMembers(event)}}` },
 
-  compose({ webhook, delivery: { uuid, event }, customBody }) {
-    const envelope = (): string =>
-      `{"type":${JSON.stringify(event.name)},"timestamp":"${event.createdAt.toISOString()}","data":${event.payload}}`;
-    return {
-      body: customBody ?? (sendsBody(webhook) ? envelope() : undefined),
-      // Receivers tell a repeat by this id, so it is sent even under another signature scheme.
-      headers: { 'webhook-id': uuid },
-    };
-  },
+  compose: ({ webhook, delivery: { uuid, event }, customBody }) => ({
+    body: customBody ?? (sendsBody(webhook) ? `{${envelopeMembers(event)}}` : undefined),
+    // Receivers tell a repeat by this id, so it is sent even under another signature scheme.
+    headers: { 'webhook-id': uuid },
+  }),
 };
+
+function envelopeMembers({ name, createdAt, payload }: StoredEvent): string {
+  return `"type":${JSON.stringify(name)},"timestamp":"${createdAt.toISOString()}","data":${payload}`;
+}

@@ -71,4 +71,6 @@ export type Exchange = (
 ) & {
   /** Secrets that the sender added, such as an OAuth2 token, for the caller to redact. */
   credentials?: string[];
+  /** Where a redirect leads, in words that are safe to show to anyone. */
+  redirect?: string;
 };

@@ -1,4 +1,5 @@
 export { checkAddresses } from './address-guard.ts';
+export * from './answer.ts';
 export * from './check-tls.ts';
 export * from './exchange.ts';
 export * from './host-whitelist.ts';

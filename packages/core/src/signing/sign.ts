@@ -28,5 +28,11 @@ export function signatureHeaders(
   const signed = body ?? Buffer.alloc(0);
   if (scheme) return { [scheme.header.toLowerCase()]: hmacSignature(scheme, secret.value, signed) };
   const previous = secret.previous && secret.previous.until > now ? [secret.previous.value] : [];
-  return standardHeaders([secret.value, ...previous], deliveryUuid, now, signed);
+  return standardHeaders(
+    dialectOf(webhook).headerPrefix ?? 'webhook',
+    [secret.value, ...previous],
+    deliveryUuid,
+    now,
+    signed,
+  );
 }

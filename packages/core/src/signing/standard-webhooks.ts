@@ -29,6 +29,7 @@ export function standardSignature(secret: string, id: string, timestamp: string,
 
 /** With several secrets, as in a rotation, a receiver that knows any one of them accepts the request. */
 export function standardHeaders(
+  prefix: string,
   secrets: string[],
   id: string,
   now: number,
@@ -36,8 +37,10 @@ export function standardHeaders(
 ): Record<string, string> {
   const timestamp = String(Math.floor(now / 1000));
   return {
-    'webhook-id': id,
-    'webhook-timestamp': timestamp,
-    'webhook-signature': secrets.map((secret) => standardSignature(secret, id, timestamp, body)).join(' '),
+    [`${prefix}-id`]: id,
+    [`${prefix}-timestamp`]: timestamp,
+    [`${prefix}-signature`]: secrets
+      .map((secret) => standardSignature(secret, id, timestamp, body))
+      .join(' '),
   };
 }

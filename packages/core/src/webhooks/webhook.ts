@@ -1,6 +1,7 @@
 import type { DialectName } from '../dialects/registry.ts';
 import type { JsonText } from '../json/index.ts';
 import type { Subscription } from '../matching/match.ts';
+import type { Condition } from '../matching/rules.ts';
 import type { OAuth2Credentials, TlsCredentials } from '../network/index.ts';
 import type { HmacScheme } from '../signing/hmac.ts';
 
@@ -42,6 +43,8 @@ export interface DeliveryOptions {
   rateLimit?: RateLimit;
   retrySchedule?: number[];
   successCodes?: number[];
+  /** Conditions on the response, which must all hold as well as the status code. */
+  successWhen?: Condition[];
   finalCodes?: number[];
   concurrency?: number;
   batch?: BatchOptions;

@@ -1,0 +1,33 @@
+import type { Delivery } from '../delivery/delivery.ts';
+import { RawJson, toJson } from '../json/index.ts';
+import { newStandardSecret } from '../signing/standard-webhooks.ts';
+import { type Dialect, sendsBody } from './dialect.ts';
+
+/** CloudEvents 1.0 in structured mode, signed as Standard Webhooks. */
+export const cloudevents: Dialect = {
+  contentType: 'application/cloudevents+json; charset=utf-8',
+  batch: { item: cloudEvent, contentType: 'application/cloudevents-batch+json; charset=utf-8' },
+  newSecret: newStandardSecret,
+  alwaysSigns: true,
+  honoursGone: true,
+
+  compose: ({ webhook, delivery, customBody }) => ({
+    body: customBody ?? (sendsBody(webhook) ? cloudEvent(delivery) : undefined),
+    headers: { 'webhook-id': delivery.uuid },
+  }),
+};
+
+/** `source` and `id` together must be unique, which an event's own id is only within its target. */
+function cloudEvent({ uuid, event }: Delivery): string {
+  return toJson({
+    specversion: '1.0',
+    id: uuid,
+    source: '/hooklane',
+    type: event.name,
+    time: event.createdAt,
+    eventid: event.id,
+    target: event.target,
+    datacontenttype: 'application/json',
+    data: new RawJson(event.payload),
+  });
+}
