@@ -3,6 +3,10 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
+/** Other systems' APIs. They know the engine, and only a service's guests.ts knows them. */
+const GUESTS = ['pact', 'pact/registry', 'svix'];
+const GUESTS_MAY_IMPORT = ['core', 'store', 'publishing', 'api/host'];
+
 /** The workspaces that each folder may import. Every arrow points towards `core`. */
 const MAY_IMPORT = {
   'packages/core': [],
@@ -14,12 +18,14 @@ const MAY_IMPORT = {
   'packages/publishing': ['core', 'store'],
   'services/api': ['core', 'store', 'queue', 'runtime', 'publishing'],
   'services/worker': ['core', 'store', 'queue', 'runtime', 'publishing'],
+  'packages/pact': GUESTS_MAY_IMPORT,
+  'packages/svix': GUESTS_MAY_IMPORT,
   'packages/cli': ['core', 'store', 'queue', 'runtime', 'client', 'api', 'worker'],
 };
 
 /** Libraries that only some folders may use, so that each stays behind one door. */
 const LIBRARY_OWNERS = {
-  knex: ['packages/store'],
+  knex: ['packages/store', 'packages/pact'],
   pg: ['packages/store', 'packages/queue'],
   bullmq: ['packages/queue', 'packages/client'],
   ioredis: ['packages/queue', 'packages/client'],
@@ -29,13 +35,13 @@ const LIBRARY_OWNERS = {
 
 const TESTS = ['**/*.test.ts', '**/test/**'];
 
-function importRules(folder, allowed) {
+function importRules(folder, allowed, files = '**') {
   const paths = Object.entries(LIBRARY_OWNERS)
     .filter(([, owners]) => !owners.includes(folder))
     .map(([name, owners]) => ({ name, message: `Only ${owners.join(' and ')} may use ${name}.` }));
   const patterns = [
     {
-      group: ['@hooklane/*', ...allowed.map((name) => `!@hooklane/${name}`)],
+      regex: `^@hooklane/(?!(${allowed.join('|')})$)`,
       message: `${folder} may import: ${allowed.join(', ') || 'no other workspace'}.`,
     },
     { regex: '^\\.\\./.*\\bsrc/', message: 'Import another workspace by its name.' },
@@ -44,7 +50,7 @@ function importRules(folder, allowed) {
     patterns.push({ regex: '^node:(?!crypto$|url$|util$)', message: 'core does no I/O.' });
   }
   return {
-    files: [`${folder}/src/**`],
+    files: [`${folder}/src/${files}`],
     ignores: TESTS,
     rules: { 'no-restricted-imports': ['error', { paths, patterns }] },
   };
@@ -79,4 +85,7 @@ export default defineConfig(
     rules: { '@typescript-eslint/no-explicit-any': 'off' },
   },
   Object.entries(MAY_IMPORT).map(([folder, allowed]) => importRules(folder, allowed)),
+  ['services/api', 'services/worker'].map((service) =>
+    importRules(service, [...MAY_IMPORT[service], ...GUESTS], 'guests.ts'),
+  ),
 );

@@ -1,5 +1,7 @@
 export * from './batcher.ts';
 export * from './delivery/index.ts';
+export { PACT_EVENTS, type PactEventName } from './dialects/pact.ts';
+export { PACT_VARIABLES, VERIFICATION_STATUSES } from './dialects/pact-variables.ts';
 export * from './dialects/registry.ts';
 export * from './errors.ts';
 export * from './events/index.ts';
@@ -9,7 +11,6 @@ export * from './json/index.ts';
 export * from './limits.ts';
 export * from './matching/index.ts';
 export * from './network/index.ts';
-export * from './pact/index.ts';
 export * from './parse-url.ts';
 export * from './records.ts';
 export * from './secrets/keyring.ts';

@@ -1,8 +1,15 @@
 export * from './access/index.ts';
 export * from './control/index.ts';
 export * from './outbox/index.ts';
-export { type Database, isReachable, openDatabase, type Queryable, type Transaction } from './database.ts';
-export type { DeliveryRecord, DeliveryWebhook } from './deliveries/delivery-row.ts';
+export {
+  type Database,
+  isReachable,
+  openDatabase,
+  type Queryable,
+  type Transaction,
+  UNHURRIED,
+} from './database.ts';
+export { type DeliveryRecord, type DeliveryWebhook, readDeliveries } from './deliveries/delivery-row.ts';
 export * from './deliveries/fail-deliveries.ts';
 export * from './deliveries/find-delivery.ts';
 export * from './deliveries/list-deliveries.ts';
@@ -20,10 +27,10 @@ export * from './lanes/lane-status.ts';
 export * from './lanes/leases.ts';
 export * from './lanes/record-steps.ts';
 export * from './open-store.ts';
-export * from './pact/index.ts';
 export { reencrypt } from './schema/encryption-keys.ts';
 export { migrate } from './schema/migrate.ts';
 export { MIGRATIONS } from './schema/migrations/index.ts';
+export { sql } from './statement.ts';
 export { type Counts, foldChanges } from './stats/counts.ts';
 export * from './stats/read-stats.ts';
 export { type Notice, takeNotices } from './upkeep/notices.ts';

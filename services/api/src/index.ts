@@ -1,4 +1,4 @@
-import { createPublisher, pacticipantRegistry } from '@hooklane/publishing';
+import { createPublisher } from '@hooklane/publishing';
 import { createBackend, openWaker } from '@hooklane/queue';
 import {
   createFaultLog,
@@ -11,6 +11,7 @@ import {
 } from '@hooklane/runtime';
 import { openStore } from '@hooklane/store';
 import { checkExposure } from './access/gate.ts';
+import { GUESTS } from './guests.ts';
 import { createApp } from './http/create-app.ts';
 import { createHttpServer } from './http/server.ts';
 import { createMetrics } from './metrics.ts';
@@ -36,8 +37,9 @@ export function startApi(settings: Settings, logger: Logger): Promise<Service> {
       keyring,
       waker,
       logger,
+      guests: GUESTS,
       whitelists: whitelistsOf(settings),
-      publisher: createPublisher(db, waker.wake, pacticipantRegistry),
+      publisher: createPublisher(db, waker.wake, GUESTS.find(({ registry }) => registry)?.registry),
       postgresFaults: createFaultLog(logger, 'Postgres'),
       metrics: createMetrics(),
     });

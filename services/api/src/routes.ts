@@ -8,12 +8,12 @@ import { deliveryRoutes } from './deliveries/routes.ts';
 import { publishRoutes } from './events/publish-routes.ts';
 import { eventRoutes } from './events/routes.ts';
 import { eventTypeRoutes } from './events/type-routes.ts';
+import { GUESTS } from './guests.ts';
 import { JSON_TYPE } from './http/hal.ts';
 import { type Route, route } from './http/route.ts';
 import { openApiDocument } from './openapi/document.ts';
 import { healthRoutes } from './operations/health-routes.ts';
 import { statsRoutes } from './operations/stats-routes.ts';
-import { PACT_ROUTES } from './pact/routes.ts';
 import { laneRoutes } from './webhooks/lane-routes.ts';
 import { webhookListRoutes } from './webhooks/list-routes.ts';
 import { previewRoutes } from './webhooks/preview-routes.ts';
@@ -28,7 +28,8 @@ export const ROUTES: Route[] = [
   ...publishRoutes,
   ...eventRoutes,
   ...eventTypeRoutes,
-  ...PACT_ROUTES,
+  // Before the webhook routes, which would take a guest's `/webhooks/consumer/status` for a webhook's status.
+  ...GUESTS.flatMap(({ routes }) => routes),
   ...webhookListRoutes,
   ...previewRoutes,
   ...testRoutes,

@@ -3,6 +3,7 @@ import type { Publisher } from '@hooklane/publishing';
 import type { Waker } from '@hooklane/queue';
 import type { FaultLog, Logger, Settings } from '@hooklane/runtime';
 import type { Database } from '@hooklane/store';
+import type { Guest } from './guest.ts';
 import type { Metrics } from './metrics.ts';
 
 /** What every route works with. */
@@ -13,6 +14,7 @@ export interface Services {
   keyring: Keyring;
   waker: Waker;
   publisher: Publisher;
+  guests: Guest[];
   logger: Logger;
   postgresFaults: FaultLog;
   metrics: Metrics;

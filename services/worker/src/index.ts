@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { setMaxListeners } from 'node:events';
-import { createPublisher, pacticipantRegistry } from '@hooklane/publishing';
+import { createPublisher } from '@hooklane/publishing';
 import { consumeEventJobs, consumeWakeUps, createBackend, openWaker } from '@hooklane/queue';
 import {
   createFaultLog,
@@ -13,6 +13,7 @@ import {
 } from '@hooklane/runtime';
 import { isOutage, openStore } from '@hooklane/store';
 import type { Context } from './context.ts';
+import { GUESTS } from './guests.ts';
 import { createHealthServer } from './health-server.ts';
 import { keepHouse } from './housekeeping.ts';
 import { takeIn } from './intake.ts';
@@ -41,7 +42,7 @@ export function startWorker(settings: Settings, logger: Logger): Promise<Service
     const backend = createBackend({ redisUrl: settings.redisUrl, databaseUrl: db.url }, queueFaults.failed);
     const waker = await openWaker(backend, queueFaults);
     onStop(waker.close);
-    const publisher = createPublisher(db, waker.wake, pacticipantRegistry);
+    const publisher = createPublisher(db, waker.wake, GUESTS.registry);
 
     const lanes = runLanes(context, waker);
     const server = createHealthServer(context, waker, lanes);

@@ -12,7 +12,7 @@ export interface NewEvent {
   orderingKey?: string;
   consumer?: { name: string; version?: string; branch?: string; tags?: string[]; labels?: string[] };
   provider?: { name: string; version?: string; branch?: string; tags?: string[]; labels?: string[] };
-  /** Values for the ${pactbroker.*} variables. A list is joined with commas. */
+  /** Values for the template variables that dialects add. A list is joined with commas. */
   variables?: {
     consumerName?: string | string[];
     consumerVersionNumber?: string | string[];
@@ -91,7 +91,7 @@ export interface Event extends EventSummary {
   orderingKey?: string;
   consumer?: { name: string; version?: string; branch?: string; tags?: string[]; labels?: string[] };
   provider?: { name: string; version?: string; branch?: string; tags?: string[]; labels?: string[] };
-  /** Values for the ${pactbroker.*} variables. A list is joined with commas. */
+  /** Values for the template variables that dialects add. A list is joined with commas. */
   variables?: {
     consumerName?: string | string[];
     consumerVersionNumber?: string | string[];

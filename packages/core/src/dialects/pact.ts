@@ -1,10 +1,9 @@
 import { namesEvent } from '../events/names.ts';
-import { PACT_EVENTS, type PactEventName, startsLikePactEvent } from '../pact/events.ts';
 import { newStandardSecret } from '../signing/standard-webhooks.ts';
 import { FORM_TYPE } from '../templates/body.ts';
 import type { Dialect } from './dialect.ts';
 
-const DESCRIPTIONS: Record<PactEventName, string> = {
+const DESCRIPTIONS = {
   contract_content_changed: 'A pact was published whose content differs from the one before it.',
   contract_published: 'A pact was published, changed or not.',
   contract_requiring_verification_published:
@@ -13,6 +12,13 @@ const DESCRIPTIONS: Record<PactEventName, string> = {
   provider_verification_succeeded: 'A provider published a verification that passed.',
   provider_verification_failed: 'A provider published a verification that failed.',
 };
+
+export type PactEventName = keyof typeof DESCRIPTIONS;
+
+export const PACT_EVENTS = Object.keys(DESCRIPTIONS) as PactEventName[];
+
+/** Whether a name is one of Pact's events, or a misspelling of one. */
+const startsLikePactEvent = (name: string): boolean => /^(contract|provider_verification)_/.test(name);
 
 /** The Pact Broker: the request is the webhook's template and nothing more. */
 export const pact: Dialect = {

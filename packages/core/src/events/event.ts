@@ -1,7 +1,7 @@
 import { type Static, Type } from '@sinclair/typebox';
+import { DIALECT_VARIABLES } from '../dialects/variables.ts';
 import { Name, Strict } from '../input/index.ts';
 import { jsonEquals, type JsonText, toJson } from '../json/index.ts';
-import { PactVariablesSchema } from '../pact/variables.ts';
 
 export const EventName = Type.String({ minLength: 1, maxLength: 200, format: 'event-name' });
 
@@ -17,6 +17,17 @@ const PartySchema = Strict({
   labels: Type.Optional(Names),
 });
 
+const VariablesSchema = Type.Unsafe<Record<string, string | string[]>>({
+  type: 'object',
+  description: 'Values for the template variables that dialects add. A list is joined with commas.',
+  properties: Object.fromEntries(
+    Object.values(DIALECT_VARIABLES)
+      .flatMap(({ names }) => names)
+      .map((name) => [name, { type: ['string', 'array'], items: { type: 'string' } }]),
+  ),
+  additionalProperties: false,
+});
+
 export const EventSchema = Strict(
   {
     id: Type.Optional(Name({ description: 'Publishing the same id and target again sends nothing.' })),
@@ -28,7 +39,7 @@ export const EventSchema = Strict(
     ),
     consumer: Type.Optional(PartySchema),
     provider: Type.Optional(PartySchema),
-    variables: Type.Optional(PactVariablesSchema),
+    variables: Type.Optional(VariablesSchema),
     silent: Type.Optional(Type.Boolean()),
     secure: Type.Optional(Type.Boolean()),
   },

@@ -11,7 +11,6 @@ import {
 import { listEventTypes } from '@hooklane/store';
 import { targetWithin } from '../access/caller.ts';
 import type { Call } from '../http/route.ts';
-import { pactSample } from '../pact/hooks.ts';
 import type { Services } from '../services.ts';
 
 /** The `event` member of a request's body, if it has one. Its faults are added under that name. */
@@ -34,11 +33,13 @@ export function givenEvent(
 /** The event for a test that names none. Its payload is the catalogue's example of an event that the webhook gets. */
 export async function sampleEvent(
   { base }: Pick<Call, 'base'>,
-  { db }: Services,
+  { db, guests }: Services,
   definition: WebhookDefinition,
 ): Promise<NewEvent> {
-  const own = await pactSample(db, base, definition);
-  if (own) return own;
+  for (const guest of guests) {
+    const own = await guest.sampleEvent?.(db, base, definition);
+    if (own) return own;
+  }
   const { events = [], target } = definition.subscription;
   const types = await listEventTypes(db);
   const example = types.find(

@@ -1,0 +1,5 @@
+// The only file of the API that names a guest.
+import { pact } from '@hooklane/pact';
+import type { Guest } from './guest.ts';
+
+export const GUESTS: Guest[] = [pact];
