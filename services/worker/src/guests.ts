@@ -1,6 +1,16 @@
 // The only file of the worker that names a guest.
 import { pacticipantRegistry } from '@hooklane/pact/registry';
 import type { Registry } from '@hooklane/publishing';
+import type { Database } from '@hooklane/store';
 
-/** What guests add to the events that a worker takes in. */
-export const GUESTS: { registry?: Registry } = { registry: pacticipantRegistry };
+interface Guests {
+  /** Completes the events that a worker takes in. */
+  registry?: Registry;
+  /** Run with each round of housekeeping. */
+  chores: ((db: Database) => Promise<unknown>)[];
+}
+
+export const GUESTS: Guests = {
+  registry: pacticipantRegistry,
+  chores: [],
+};
