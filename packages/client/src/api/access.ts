@@ -31,6 +31,8 @@ export interface Caller {
   name: string;
   scopes: ('read' | 'publish' | 'manage' | 'admin')[];
   target: string | null;
+  /** For a link's token. */
+  portalLink?: { id: string; readOnly: boolean; dialect: string; expiresAt: string };
 }
 
 export interface AuditTrail {
@@ -43,6 +45,7 @@ export interface AuditEntry {
   at: string;
   /** The name of a key or an account. */
   actor: string;
+  /** Of the API key or the portal link that was used. */
   keyId?: string;
   action: string;
   /** The uuid, id or name of what was acted on. */

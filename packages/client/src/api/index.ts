@@ -6,4 +6,5 @@ export type * from './tests.ts';
 export type * from './secrets.ts';
 export type * from './deliveries.ts';
 export type * from './access.ts';
+export type * from './portal.ts';
 export type * from './operations.ts';

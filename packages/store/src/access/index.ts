@@ -1,2 +1,3 @@
 export * from './api-keys.ts';
 export * from './audit.ts';
+export * from './portal-links.ts';

@@ -5,14 +5,16 @@ import { LRUCache } from 'lru-cache';
 import { HttpError } from '../http/errors.ts';
 import type { Route } from '../http/route.ts';
 import type { Services } from '../services.ts';
-import { type Caller, may } from './caller.ts';
+import { authorise, type Caller } from './caller.ts';
 import { createCounter } from './counter.ts';
 import {
   createIdentifier,
   type Credentials,
   credentialsIn,
   hasCredentials,
+  LOCAL,
   looksLikeApiKey,
+  looksLikePortalToken,
 } from './credentials.ts';
 import { isLoopback, refuseCrossOriginWrite, refuseForeignHost } from './local.ts';
 
@@ -21,7 +23,6 @@ const SIGN_IN_WINDOW_MS = 60_000;
 
 const NOBODY: Caller = { name: 'anonymous', scopes: [] };
 const PUBLIC_READER: Caller = { name: 'anonymous', scopes: ['read'] };
-const LOCAL: Caller = { name: 'local', scopes: ['admin'] };
 
 /** Says who is calling, or throws if they may not use the route. */
 export type Gate = (route: Route, request: Request) => Promise<Caller>;
@@ -45,6 +46,9 @@ export function createGate({ settings, db }: Services): Gate {
   async function signIn(credentials: Credentials, request: Request): Promise<Caller> {
     const caller = await identify(credentials);
     if (caller?.keyId) return caller;
+    // Customers' pages outlive their links all the time, and that must not count against their address.
+    if (!caller && looksLikePortalToken(credentials))
+      throw unauthorised(request, 'This portal link has expired or been revoked', 'ask for a new one');
     const address = request.ip ?? '';
     const wait = failures.secondsToWait(address);
     if (caller && (wait === 0 || signedIn.has(`${address} ${caller.name}`))) {
@@ -60,7 +64,8 @@ export function createGate({ settings, db }: Services): Gate {
     const { authorization } = request.headers;
     const credentials = authorization === undefined ? undefined : credentialsIn(authorization);
     // Clients of an open Pact Broker often send credentials that it never looks at.
-    const presented = credentials && (!open || looksLikeApiKey(credentials)) ? credentials : undefined;
+    const ours = credentials && (looksLikeApiKey(credentials) || looksLikePortalToken(credentials));
+    const presented = ours || !open ? credentials : undefined;
     // A browser adds Basic credentials by itself, and never a bearer token.
     if (!presented || presented.username !== undefined) refuseCrossOriginWrite(request, settings.baseUrl);
     if (presented) return signIn(presented, request);
@@ -69,19 +74,13 @@ export function createGate({ settings, db }: Services): Gate {
     return LOCAL;
   }
 
-  return async ({ scope, tenants }, request) => {
+  return async (route, request) => {
+    const { scope } = route;
     if (scope === 'public') return NOBODY;
     const caller = await authenticate(request);
-    if (caller === NOBODY || (scope !== 'any' && !may(caller, scope))) {
-      if (caller === NOBODY || caller === PUBLIC_READER)
-        throw unauthorised(request, 'Credentials are needed');
-      throw new HttpError(
-        403,
-        `This needs the scope "${scope}", and these credentials have: ${caller.scopes.join(', ')}`,
-      );
-    }
-    if (caller.target !== undefined && !tenants)
-      throw new HttpError(403, 'A key with a target may not use this route');
+    if (caller === NOBODY || (caller === PUBLIC_READER && scope !== 'any' && scope !== 'read'))
+      throw unauthorised(request, 'Credentials are needed');
+    authorise(caller, route);
     if (requests && caller.keyId) {
       const wait = requests.secondsToWait(caller.keyId);
       if (wait > 0)
@@ -95,10 +94,14 @@ export function createGate({ settings, db }: Services): Gate {
   };
 }
 
-function unauthorised(request: Request, reason: string): HttpError {
+function unauthorised(
+  request: Request,
+  reason: string,
+  advice = 'send "Authorization: Bearer KEY"',
+): HttpError {
   // A Basic challenge to a page's script would open the browser's own sign-in box.
   const scheme = request.headers['sec-fetch-dest'] === 'empty' ? 'Bearer' : 'Basic';
-  return new HttpError(401, `${reason}: send "Authorization: Bearer KEY"`, {
+  return new HttpError(401, `${reason}: ${advice}`, {
     'www-authenticate': `${scheme} realm="Restricted area"`,
   });
 }

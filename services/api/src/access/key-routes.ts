@@ -34,6 +34,21 @@ function keyView({ id, name, scopes, target, hint, createdAt }: ApiKey): Static<
   return { id, name, scopes, target: target ?? null, hint, createdAt: createdAt.toISOString() };
 }
 
+const CallerView = Strict(
+  {
+    name: Type.String(),
+    scopes: Scopes,
+    target: TextOrNull,
+    portalLink: Type.Optional(
+      Strict(
+        { id: Type.String(), readOnly: Type.Boolean(), dialect: Type.String(), expiresAt: Time },
+        { description: "For a link's token." },
+      ),
+    ),
+  },
+  { title: 'Caller' },
+);
+
 const KEYS = { tag: 'Access', scope: 'admin', tenants: true } as const;
 
 export const keyRoutes = [
@@ -106,9 +121,16 @@ export const keyRoutes = [
     answers: {
       200: {
         description: 'The caller.',
-        schema: Strict({ name: Type.String(), scopes: Scopes, target: TextOrNull }, { title: 'Caller' }),
+        schema: CallerView,
       },
     },
-    handle: ({ caller: { name, scopes, target } }) => ({ body: { name, scopes, target: target ?? null } }),
+    handle: ({ caller: { name, scopes, target, portalLink: link } }) => ({
+      body: {
+        name,
+        scopes,
+        target: target ?? null,
+        portalLink: link && { ...link, expiresAt: link.expiresAt.toISOString() },
+      },
+    }),
   }),
 ];
