@@ -1,6 +1,6 @@
 export * from './batcher.ts';
 export * from './delivery/index.ts';
-export { PACT_EVENTS, type PactEventName } from './dialects/pact.ts';
+export { impliedOrderingKey, PACT_EVENTS, type PactEventName } from './dialects/pact.ts';
 export { PACT_VARIABLES, VERIFICATION_STATUSES } from './dialects/pact-variables.ts';
 export * from './dialects/registry.ts';
 export * from './errors.ts';

@@ -10,6 +10,10 @@ export interface NewEvent {
   payload?: unknown;
   /** On an ordered webhook, order holds within each key. */
   orderingKey?: string;
+  /** Labels that a webhook's rules can ask for. */
+  channels?: string[];
+  /** The media type of a payload that is a string, for a dialect that sends it as it is. */
+  contentType?: string;
   consumer?: { name: string; version?: string; branch?: string; tags?: string[]; labels?: string[] };
   provider?: { name: string; version?: string; branch?: string; tags?: string[]; labels?: string[] };
   /** Values for the template variables that dialects add. A list is joined with commas. */
@@ -89,6 +93,10 @@ export interface Event extends EventSummary {
   payload?: unknown;
   /** On an ordered webhook, order holds within each key. */
   orderingKey?: string;
+  /** Labels that a webhook's rules can ask for. */
+  channels?: string[];
+  /** The media type of a payload that is a string, for a dialect that sends it as it is. */
+  contentType?: string;
   consumer?: { name: string; version?: string; branch?: string; tags?: string[]; labels?: string[] };
   provider?: { name: string; version?: string; branch?: string; tags?: string[]; labels?: string[] };
   /** Values for the template variables that dialects add. A list is joined with commas. */

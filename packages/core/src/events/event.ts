@@ -37,6 +37,15 @@ export const EventSchema = Strict(
     orderingKey: Type.Optional(
       Name({ maxLength: 256, description: 'On an ordered webhook, order holds within each key.' }),
     ),
+    channels: Type.Optional(
+      Type.Array(Name(), { maxItems: 100, description: "Labels that a webhook's rules can ask for." }),
+    ),
+    contentType: Type.Optional(
+      Name({
+        pattern: '^[ -~]+$',
+        description: 'The media type of a payload that is a string, for a dialect that sends it as it is.',
+      }),
+    ),
     consumer: Type.Optional(PartySchema),
     provider: Type.Optional(PartySchema),
     variables: Type.Optional(VariablesSchema),
@@ -55,7 +64,7 @@ export type NewEvent = Omit<Static<typeof EventSchema>, 'payload'> & { payload: 
 /** What an event says besides its name, target and payload. */
 export type EventContext = Pick<
   NewEvent,
-  'consumer' | 'provider' | 'variables' | 'silent' | 'secure' | 'orderingKey'
+  'consumer' | 'provider' | 'variables' | 'silent' | 'secure' | 'orderingKey' | 'channels' | 'contentType'
 >;
 
 export interface StoredEvent extends NewEvent {
@@ -66,7 +75,7 @@ export interface StoredEvent extends NewEvent {
 export const PING: NewEvent = { name: 'ping', payload: toJson({ ping: true }) };
 
 export function contextOf(event: EventContext): EventContext {
-  const { consumer, provider, variables, silent, secure, orderingKey } = event;
+  const { consumer, provider, variables, silent, secure, orderingKey, channels, contentType } = event;
   return {
     consumer,
     provider,
@@ -74,6 +83,8 @@ export function contextOf(event: EventContext): EventContext {
     silent: silent || undefined,
     secure: secure || undefined,
     orderingKey,
+    channels,
+    contentType,
   };
 }
 
