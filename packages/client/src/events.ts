@@ -5,6 +5,7 @@ import type {
   EventSummary,
   EventType,
   EventTypeDefinition,
+  NearMiss,
   NewEvent,
   Receipt,
 } from './api/index.ts';
@@ -28,6 +29,8 @@ export interface Events {
   publishBatch(events: readonly EventInput[], options?: PublishOptions): Promise<Receipt[]>;
   /** With its payload and deliveries. `target` chooses among events that share the id. */
   get(id: string, query?: { target?: string }, options?: CallOptions): Promise<Event>;
+  /** The webhooks that came nearest to getting it, and why each did not. */
+  nearMisses(id: string, query?: { target?: string }, options?: CallOptions): Promise<NearMiss[]>;
   /** Newest first. */
   list(query?: EventQuery, options?: CallOptions): Listing<EventSummary>;
 }
@@ -60,6 +63,10 @@ export const events = (send: Send): Events => ({
   },
 
   get: (id, query, options) => send('GET', path`/events/${id}`, { ...options, query }),
+  async nearMisses(id, query, options) {
+    const route = path`/events/${id}/near-misses`;
+    return (await send<{ nearMisses: NearMiss[] }>('GET', route, { ...options, query })).nearMisses;
+  },
   list: (query, options) => listing(send, '/events', 'events', { ...options, query }),
 });
 

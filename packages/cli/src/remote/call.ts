@@ -19,7 +19,8 @@ async function eventOf(
     if (name !== undefined) throw new InputError("Give either an event's name or --file");
     return readInput(options.file, readJson);
   }
-  if ((name ?? options.payload ?? options.id ?? options.target) === undefined) return undefined;
+  if ((name ?? options.payload ?? options.id ?? options.target ?? options.orderingKey) === undefined)
+    return undefined;
   // A real event for this webhook would have its target.
   const target = options.target ?? (await client.webhooks.get(uuid)).target;
   return eventFrom(name ?? 'test', { ...options, target });
@@ -48,6 +49,7 @@ export function addCallCommand(program: Command): void {
         'payload',
         'id',
         'target',
+        'orderingKey',
       ]),
     );
 }

@@ -1,4 +1,4 @@
-import { type Attempt, type Delivery, type DeliveryDetail, jsonTextOf } from '@hooklane/client';
+import { type Attempt, type Delivery, type DeliveryDetail, type Event, jsonTextOf } from '@hooklane/client';
 import { indentedTokens, type JsonText, valueAt } from '@hooklane/core';
 import { type Cell, print, printFields, printText, time } from './output.ts';
 
@@ -43,6 +43,13 @@ function printAttempt(attempt: Attempt, inFull: boolean): void {
   if (attempt.responseHidden) print(`  (${attempt.responseHidden})`);
 }
 
+/** From the answer's own text, which has every digit. */
+export function printPayload(answer: DeliveryDetail | Event): void {
+  print('', 'Payload');
+  printText([...indentedTokens(valueAt(jsonTextOf(answer) as JsonText, ['payload'])!)].join(''), '  ');
+  print('');
+}
+
 /** Only the last attempt is shown with its request and response, unless `all` is set. */
 export function printDelivery(delivery: DeliveryDetail, all = false): void {
   printFields({
@@ -56,9 +63,7 @@ export function printDelivery(delivery: DeliveryDetail, all = false): void {
     Finished: time(delivery.finishedAt),
     'Next attempt': time(delivery.nextAttemptAt),
   });
-  print('', 'Payload');
-  printText([...indentedTokens(valueAt(jsonTextOf(delivery) as JsonText, ['payload'])!)].join(''), '  ');
-  print('');
+  printPayload(delivery);
   if (delivery.attempts.length === 0) print('No attempt has been made.');
   for (const attempt of delivery.attempts) printAttempt(attempt, all || attempt === delivery.attempts.at(-1));
 }

@@ -8,17 +8,19 @@ export interface EventOptions {
   payload?: string;
   id?: string;
   target?: string;
+  orderingKey?: string;
   silent?: boolean;
   secure?: boolean;
 }
 
-export const EVENT_OPTIONS = ['payload', 'id', 'target', 'silent', 'secure'];
+export const EVENT_OPTIONS = ['payload', 'id', 'target', 'orderingKey', 'silent', 'secure'];
 
 export function withEventOptions(command: Command): Command {
   return command
     .option('--payload <json>', "the event's payload: JSON, @FILE, or @- for standard input")
     .option('--id <id>', "the event's id", notEmpty)
     .option('--target <target>', "the event's tenant or object", notEmpty)
+    .option('--ordering-key <key>', 'on an ordered webhook, order holds within each key', notEmpty)
     .option('--silent', 'flag it as an event that should notify nobody')
     .option('--secure', 'flag it as an event whose details need a secure channel');
 }
@@ -34,8 +36,8 @@ async function readPayload(given: string): Promise<JsonText> {
 
 export async function eventFrom(
   name: string,
-  { payload, id, target, silent, secure }: EventOptions,
+  { payload, id, target, orderingKey, silent, secure }: EventOptions,
 ): Promise<JsonText> {
   const given = payload === undefined ? undefined : new RawJson(await readPayload(payload));
-  return toJson({ id, name, target, payload: given, silent, secure });
+  return toJson({ id, name, target, payload: given, orderingKey, silent, secure });
 }

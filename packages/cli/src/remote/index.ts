@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { addCallCommand } from './call.ts';
 import { addDeliveryCommands } from './deliveries.ts';
 import { addDoctorCommand } from './doctor.ts';
+import { addEventCommands } from './events.ts';
 import { addApiKeyCommands } from './keys.ts';
 import { addPublishCommand } from './publish.ts';
 import { addWebhookCommands } from './webhooks.ts';
@@ -9,13 +10,14 @@ import { addWebhookCommands } from './webhooks.ts';
 /** Whether these arguments call the API, and so need none of the server's code. */
 export function isRemote([name = '', subcommand = '']: string[]): boolean {
   if (name === 'keys') return ['list', 'create', 'revoke'].includes(subcommand);
-  return ['webhooks', 'call', 'publish', 'deliveries', 'retry', 'replay', 'doctor'].includes(name);
+  return ['webhooks', 'call', 'publish', 'events', 'deliveries', 'retry', 'replay', 'doctor'].includes(name);
 }
 
 export function addRemoteCommands(program: Command): void {
   addWebhookCommands(program);
   addCallCommand(program);
   addPublishCommand(program);
+  addEventCommands(program);
   addDeliveryCommands(program);
   addApiKeyCommands(program);
   addDoctorCommand(program);

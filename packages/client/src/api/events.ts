@@ -166,3 +166,12 @@ export interface Delivery {
   finishedAt: string | null;
   _links: Record<string, Link | Link[]>;
 }
+
+export interface NearMiss {
+  webhookUuid: string;
+  description: string;
+  /** A replay with `missing` would send it the event. */
+  matchesNow: boolean;
+  /** All that stands in the way, as sentences. */
+  reasons: string[];
+}

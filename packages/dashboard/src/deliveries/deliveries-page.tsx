@@ -108,7 +108,7 @@ function NothingFound({ event, target }: { event?: string; target?: string }): J
   if (!unmatched) return <NoMatch things="deliveries" />;
   const link = (
     <a class="button" href={eventHref(unmatched.id, unmatched.target)}>
-      Show the event
+      See why
     </a>
   );
   return (

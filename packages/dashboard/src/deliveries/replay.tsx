@@ -1,6 +1,7 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import { request } from '../api/request.ts';
+import type { WebhookStatus } from '../api/types.ts';
 import { useResource } from '../api/use-resource.ts';
 import { type Closable, Dialog, DialogButton } from '../parts/dialog.tsx';
 import { SelectField } from '../parts/fields.tsx';
@@ -15,10 +16,12 @@ interface Selection {
   until?: string;
 }
 
+const WAITING = 'not_run,retrying';
 const STATUSES = [
+  [WAITING, 'Waiting'],
   ['failure', 'Failed'],
-  ['failure,retrying', 'Failed or retrying'],
-  ['failure,retrying,success', 'Failed, retrying or already delivered'],
+  [`${WAITING},failure`, 'Waiting or failed'],
+  [`${WAITING},failure,success`, 'All, also those that were delivered'],
 ] as const;
 
 const deliveries = (count: number): string => plural(count, 'delivery', 'deliveries');
@@ -33,18 +36,23 @@ export function ReplayButton(selection: Selection): JSX.Element {
 
 function ReplayDialog({ close, ...given }: Selection & Closable): JSX.Element {
   const [webhook, setWebhook] = useState(given.webhook ?? '');
-  const [status, setStatus] = useState('failure');
+  const [chosen, setStatus] = useState<string>();
+  const health = useResource<WebhookStatus>(
+    webhook ? `/webhooks/${encodeURIComponent(webhook)}/status` : undefined,
+  );
+  const status = chosen ?? (health.data?.pending ? WAITING : 'failure');
   const [since, setSince] = useState(given.since ?? '');
   const [until, setUntil] = useState(given.until ?? '');
   const path = `/webhooks/${encodeURIComponent(webhook)}/replay`;
   const body = { status: status.split(','), since: since || undefined, until: until || undefined };
-  const counted = useResource<{ count: number }>(webhook ? path : undefined, {
+  const counted = useResource<{ count: number }>(webhook && !health.loading ? path : undefined, {
     body: JSON.stringify({ ...body, dryRun: true }),
   });
   const count = counted.loading ? undefined : counted.data?.count;
 
   async function replay(): Promise<void> {
     const { data } = await request<{ count: number }>('POST', path, { body });
+    if (health.data?.paused) await request('POST', path.replace(/replay$/, 'resume'));
     toast(`Queued ${deliveries(data.count)} again`);
   }
   function verdict(): string {

@@ -18,6 +18,9 @@ export const FAILURES: Record<NonNullable<Delivery['failureReason']>, string> = 
   blocked: "Hooklane's whitelists or address guard do not allow this request.",
   gone: 'The receiver said that it is gone for good, so the webhook was disabled.',
   template: "The webhook's templates make no valid request from this event: edit the webhook, then retry.",
+  rejected: "The receiver's answer is one of the webhook's final codes, so it is not retried.",
+  cancelled: 'It was cancelled, and can be sent again.',
+  erased: 'Its payload was erased while it waited.',
 };
 
 export function StatusBadge({ status }: Pick<Delivery, 'status'>): JSX.Element {

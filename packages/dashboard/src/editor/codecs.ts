@@ -15,7 +15,8 @@ const itemsOf = (typed: string): string[] => typed.split(/[\s,]+/).filter(Boolea
 const numberOf = (typed: string): string =>
   /^-?(0|[1-9]\d*)(\.\d+)?(e[+-]?\d+)?$/i.test(typed) ? typed : JSON.stringify(typed);
 
-const listOf = (items: string[]): string | undefined => (items.length > 0 ? arrayOf(items) : undefined);
+export const listOf = (items: string[]): string | undefined =>
+  items.length > 0 ? arrayOf(items) : undefined;
 
 export const TEXT: Codec = { read: textOf, write: (typed) => (typed ? JSON.stringify(typed) : undefined) };
 

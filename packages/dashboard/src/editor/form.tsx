@@ -6,10 +6,11 @@ import { SelectField } from '../parts/fields.tsx';
 import { Card } from '../parts/page.tsx';
 import type { Catalogue } from '../webhooks/sample-event.ts';
 import { DESCRIPTION, EVENTS, JSON_BODY, TEXT } from './codecs.ts';
+import { Retries, Throughput } from './delivery-options.tsx';
 import { type Dialect, DIALECTS } from './dialects.ts';
 import { useDraft } from './draft.ts';
 import { FlagMember, Section, SelectMember, TextMember } from './members.tsx';
-import { Authentication, DeliveryOptions, Scope, Signing } from './options.tsx';
+import { Authentication, Scope, Signing } from './options.tsx';
 import { Pairs } from './pairs.tsx';
 import { RulesEditor } from './rules-editor.tsx';
 
@@ -45,7 +46,7 @@ export function Form({ catalogue }: { catalogue: Catalogue }): JSX.Element {
           path="events"
           label="Events"
           placeholder="invoice.paid, order.*"
-          hint="Separate names with commas. A name may end in *."
+          hint="Separate names with commas. A * stands for any text."
           mono
           codec={EVENTS}
           suggestions={[...catalogue.keys()]}
@@ -76,7 +77,8 @@ export function Form({ catalogue }: { catalogue: Catalogue }): JSX.Element {
         </Section>
         <Authentication />
         <Signing generated={dialect?.alwaysSigns ?? false} />
-        <DeliveryOptions />
+        <Retries />
+        <Throughput />
         <Scope />
       </Card>
     </>

@@ -1,7 +1,8 @@
 // The parts of the form that most webhooks leave alone.
 import type { JSX } from 'preact';
-import { CLEARABLE, NUMBER, NUMBERS } from './codecs.ts';
-import { FlagMember, GroupErrors, Section, SelectMember, TextMember } from './members.tsx';
+import { CLEARABLE } from './codecs.ts';
+import { GroupErrors, Section, SelectMember, TextMember } from './members.tsx';
+import { Pairs } from './pairs.tsx';
 
 const CREDENTIAL = { type: 'password', autocomplete: 'new-password' } as const;
 const PEM = { mono: true, rows: 3, placeholder: '-----BEGIN …' };
@@ -34,9 +35,10 @@ export function Authentication(): JSX.Element {
           <SelectMember
             path="request.oauth2.authMethod"
             label="Send the credentials in"
-            options={choices('Default (basic)', 'basic', 'body')}
+            options={choices('Default (basic)', 'basic', 'basic-raw', 'body')}
           />
         </div>
+        <Pairs path="request.oauth2.params" noun="Token parameter" />
         <GroupErrors path="request.oauth2" label="OAuth2" />
       </Section>
       <Section title="Certificates" summary="Mutual TLS and private authorities" paths={['request.tls']}>
@@ -44,6 +46,12 @@ export function Authentication(): JSX.Element {
         <TextMember path="request.tls.key" label="Private key" {...PEM} />
         <TextMember path="request.tls.passphrase" label="Passphrase" {...CREDENTIAL} />
         <TextMember path="request.tls.ca" label="Authorities to trust" {...PEM} />
+        <TextMember
+          path="request.tls.serverName"
+          label="Server name"
+          hint="The name to send and to verify, where it is not the URL's host."
+          mono
+        />
         <GroupErrors path="request.tls" label="TLS" />
       </Section>
     </>
@@ -54,7 +62,7 @@ export function Signing({ generated }: { generated: boolean }): JSX.Element {
   return (
     <Section
       title="Signing"
-      summary="Your own secret, or a plain HMAC"
+      summary="Your own secret, an HMAC of your choice, or a key pair"
       paths={['signature']}
       alsoFaultsOf="secret"
     >
@@ -65,12 +73,15 @@ export function Signing({ generated }: { generated: boolean }): JSX.Element {
         codec={CLEARABLE}
         {...CREDENTIAL}
       />
-      <small>Setting any of these replaces the dialect's scheme with a plain HMAC of the body.</small>
+      <small>
+        Setting any of these replaces the dialect's scheme with an HMAC. The algorithm ed25519 stands alone:
+        it signs with a key pair that Hooklane generates.
+      </small>
       <div class="pair">
         <SelectMember
           path="signature.algorithm"
           label="Algorithm"
-          options={choices('Default', 'sha256', 'sha512', 'sha1', 'md5')}
+          options={choices('Default', 'sha256', 'sha512', 'sha1', 'md5', 'ed25519')}
         />
         <SelectMember
           path="signature.encoding"
@@ -79,39 +90,21 @@ export function Signing({ generated }: { generated: boolean }): JSX.Element {
         />
         <TextMember path="signature.header" label="Signature header" placeholder="X-Signature" mono />
         <TextMember path="signature.prefix" label="Prefix" placeholder="sha256=" mono />
+        <TextMember path="signature.content" label="Signed content" placeholder="{timestamp}.{body}" mono />
+        <TextMember
+          path="signature.format"
+          label="Header format"
+          placeholder="t={timestamp},v1={signature}"
+          mono
+        />
+        <TextMember
+          path="signature.timestampHeader"
+          label="Timestamp header"
+          placeholder="X-Timestamp"
+          mono
+        />
       </div>
       <GroupErrors path="signature" label="The signature" />
-    </Section>
-  );
-}
-
-export function DeliveryOptions(): JSX.Element {
-  return (
-    <Section title="Delivery" summary="Timeout, retries, rate and order" paths={['delivery']}>
-      <small>What is left empty comes from the server's settings.</small>
-      <TextMember
-        path="delivery.retrySchedule"
-        label="Retry schedule"
-        placeholder="10, 60, 600"
-        hint="Seconds before each retry, or “none”."
-        codec={NUMBERS}
-      />
-      <div class="pair">
-        <TextMember path="delivery.timeoutSeconds" label="Timeout in seconds" codec={NUMBER} />
-        <TextMember
-          path="delivery.successCodes"
-          label="Success codes"
-          placeholder="200, 202"
-          codec={NUMBERS}
-        />
-        <TextMember path="delivery.rateLimit.max" label="Rate limit in requests" codec={NUMBER} />
-        <TextMember path="delivery.rateLimit.perSeconds" label="Rate period in seconds" codec={NUMBER} />
-      </div>
-      <FlagMember
-        path="delivery.ordered"
-        label="Keep the order"
-        hint="A failing delivery holds back the later ones."
-      />
     </Section>
   );
 }

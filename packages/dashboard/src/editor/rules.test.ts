@@ -29,6 +29,12 @@ test('a rule that is read into the form and written back is the same text', () =
   );
 });
 
+test('members of a rule or a condition that the form does not know are kept', () => {
+  const rules =
+    '[{"match":"all","conditions":[{"field":"name","operator":"exists","note":1.10}],"weight":{}}]';
+  expect(writeRules(readRules(rules))).toBe(rules);
+});
+
 test.each([
   ['is', 'paid', '"paid"'],
   ['is', '9007199254740993', '9007199254740993'],

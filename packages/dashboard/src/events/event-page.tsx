@@ -1,15 +1,17 @@
 import type { JSX } from 'preact';
-import { useMemo } from 'preact/hooks';
+import { useMemo, useState } from 'preact/hooks';
 import { withQuery } from '../api/address.ts';
 import type { Event } from '../api/types.ts';
 import { useResource } from '../api/use-resource.ts';
 import { DeliveryTable } from '../deliveries/delivery-table.tsx';
 import { valueAt } from '../json/text.ts';
+import { Button } from '../parts/button.tsx';
 import { Code, Copyable } from '../parts/code.tsx';
 import { Card, Facts, Page } from '../parts/page.tsx';
-import { Empty, LoadedPage } from '../parts/states.tsx';
+import { LoadedPage, Notice } from '../parts/states.tsx';
 import { Time } from '../parts/time.tsx';
 import { href, usePlace } from '../shell/router.ts';
+import { NearMisses } from './near-misses.tsx';
 
 const PARENT: [string, string] = ['Events', '/events'];
 
@@ -25,25 +27,9 @@ export function EventPage(): JSX.Element {
   const payload = useMemo(() => valueAt(resource.text, 'payload') ?? '', [resource.text]);
   return (
     <LoadedPage title="Event" parent={PARENT} resource={resource}>
-      {({ _embedded: { triggeredWebhooks: deliveries }, ...event }) => (
+      {(event) => (
         <Page title={event.name} parent={PARENT} badge={event.test && <span class="chip">test</span>}>
-          <Card
-            title="Deliveries"
-            actions={
-              deliveries.length < event.deliveries && (
-                <a href={href('/deliveries', { event: id, target })}>All deliveries</a>
-              )
-            }
-          >
-            {deliveries.length > 0 ? (
-              <DeliveryTable deliveries={deliveries} without="event" />
-            ) : (
-              <Empty icon="hook" title="No webhook wanted this event">
-                None that was enabled matched it when it was published. A webhook's preview, in its editor,
-                says why an event does not match.
-              </Empty>
-            )}
-          </Card>
+          <Deliveries event={event} />
           <div class="split">
             <Card title="Payload">
               <Code text={payload} what="payload" />
@@ -53,6 +39,7 @@ export function EventPage(): JSX.Element {
                 facts={{
                   Id: <Copyable text={event.id} what="event's id" />,
                   Target: event.target,
+                  'Ordering key': event.orderingKey,
                   Published: <Time at={event.createdAt} />,
                   Consumer: party(event.consumer),
                   Provider: party(event.provider),
@@ -65,5 +52,43 @@ export function EventPage(): JSX.Element {
         </Page>
       )}
     </LoadedPage>
+  );
+}
+
+function Deliveries({ event }: { event: Event }): JSX.Element {
+  const [asked, setAsked] = useState(false);
+  const deliveries = event._embedded.triggeredWebhooks;
+  if (deliveries.length === 0) {
+    return (
+      <>
+        <Notice
+          tone="plain"
+          title={event.deliveries > 0 ? 'Its deliveries are no longer kept' : 'No webhook wanted this event'}
+        >
+          {event.deliveries === 0 && 'None that was enabled matched it when it was published.'}
+        </Notice>
+        <NearMisses event={event} />
+      </>
+    );
+  }
+  const actions = (
+    <div class="row">
+      {deliveries.length < event.deliveries && (
+        <a href={href('/deliveries', { event: event.id, target: event.target })}>All deliveries</a>
+      )}
+      {!event.test && (
+        <Button look="quiet" aria-expanded={asked} onClick={() => setAsked(!asked)}>
+          Why not others?
+        </Button>
+      )}
+    </div>
+  );
+  return (
+    <>
+      <Card title="Deliveries" actions={actions}>
+        <DeliveryTable deliveries={deliveries} without="event" />
+      </Card>
+      {asked && <NearMisses event={event} />}
+    </>
   );
 }

@@ -4,7 +4,7 @@ import { DIALECTS } from '../editor/dialects.ts';
 import { describeRule, readRules } from '../editor/rules.ts';
 import { textOf, valueAt } from '../json/text.ts';
 import { Code, Copyable } from '../parts/code.tsx';
-import { span } from '../parts/format.ts';
+import { plural, span } from '../parts/format.ts';
 import { Card, Facts } from '../parts/page.tsx';
 import { Time } from '../parts/time.tsx';
 import { eventNamesOf } from './sample-event.ts';
@@ -15,9 +15,33 @@ const lines = (texts: string[]): ComponentChildren =>
 const party = (scope: Webhook['consumer']): string | undefined =>
   scope && (scope.name ?? `labelled ${scope.label}`);
 
+function deliveryFacts({ delivery = {} }: Webhook): Record<string, ComponentChildren> {
+  const { timeoutSeconds, rateLimit, retrySchedule, concurrency, batch, disableAfterSeconds } = delivery;
+  const seconds = (count: number): string => (count < 120 ? `${count} s` : span(count * 1000));
+  return {
+    Timeout: timeoutSeconds && seconds(timeoutSeconds),
+    Order: delivery.ordered && 'A failing delivery holds back the later ones with its ordering key',
+    'Rate limit': rateLimit && `${rateLimit.max} every ${rateLimit.perSeconds} s`,
+    'Requests at once': concurrency,
+    Batches:
+      batch &&
+      [
+        `Up to ${plural(batch.maxEvents ?? 100, 'event')}`,
+        batch.maxBytes && `up to ${plural(batch.maxBytes, 'byte')}`,
+        batch.maxWaitSeconds && `waiting up to ${seconds(batch.maxWaitSeconds)}`,
+      ]
+        .filter(Boolean)
+        .join(', '),
+    Retries:
+      retrySchedule && (retrySchedule.length > 0 ? `After ${retrySchedule.map(seconds).join(', ')}` : 'None'),
+    'Success codes': delivery.successCodes?.join(', '),
+    'Final codes': delivery.finalCodes?.join(', '),
+    'Disabled after': disableAfterSeconds && `${seconds(disableAfterSeconds)} of nothing but failures`,
+  };
+}
+
 export function Definition({ webhook, text }: { webhook: Webhook; text: string }): JSX.Element {
-  const { request, delivery = {}, dialect = 'standard' } = webhook;
-  const { timeoutSeconds, rateLimit, retrySchedule } = delivery;
+  const { request, dialect = 'standard' } = webhook;
   const events = eventNamesOf(webhook);
   const body = textOf(valueAt(text, 'request.body'));
   const authentication = [
@@ -49,15 +73,7 @@ export function Definition({ webhook, text }: { webhook: Webhook; text: string }
           Headers: lines(Object.entries(request.headers ?? {}).map(([name, value]) => `${name}: ${value}`)),
           Authentication: authentication.filter(Boolean).join('; '),
           Body: body && <Code text={body} what="body template" />,
-          Timeout: timeoutSeconds && `${timeoutSeconds} s`,
-          Order: delivery.ordered && 'A failing delivery holds back the later ones',
-          'Rate limit': rateLimit && `${rateLimit.max} every ${rateLimit.perSeconds} s`,
-          Retries:
-            retrySchedule &&
-            (retrySchedule.length > 0
-              ? `After ${retrySchedule.map((seconds) => span(seconds * 1000)).join(', ')}`
-              : 'None'),
-          'Success codes': delivery.successCodes?.join(', '),
+          ...deliveryFacts(webhook),
           Created: <Time at={webhook.createdAt} />,
           Changed: webhook.updatedAt && <Time at={webhook.updatedAt} />,
         }}

@@ -16,9 +16,10 @@ export function eventNamesIn(events: string | undefined): string[] {
 
 /** An event name that fits a pattern: one from the catalogue if there is one. */
 export function sampleName(pattern = 'invoice.paid', catalogue: Catalogue = new Map()): string {
-  if (!pattern.endsWith('*')) return pattern;
-  const start = pattern.slice(0, -1);
-  return [...catalogue.keys()].find((name) => start && name.startsWith(start)) ?? `${start}example`;
+  if (!pattern.includes('*')) return pattern;
+  const parts = pattern.split('*');
+  const fits = new RegExp(`^${parts.map((part) => part.replace(/\W/g, '\\$&')).join('.*')}$`);
+  return [...catalogue.keys()].find((name) => parts[0] && fits.test(name)) ?? parts.join('example');
 }
 
 /** An event that a definition subscribes to, as text to edit. */

@@ -1,1 +1,1 @@
-export {};
+export * from './find-near-webhooks.ts';

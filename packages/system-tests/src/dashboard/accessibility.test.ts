@@ -50,6 +50,7 @@ describeWith('chromium', 'every page of the dashboard', () => {
     );
     await webhook.publish({ amount: 2, note: LONG }, { name: LONG, id: LONG });
     await webhook.received(2);
+    await stack.api.post('/events').send({ id: 'unwanted', name: LONG }).expect(202);
     const healthy = await stack.addWebhook();
     await healthy.publish();
     await healthy.settled();
@@ -69,10 +70,11 @@ describeWith('chromium', 'every page of the dashboard', () => {
     ['/webhooks/WEBHOOK/edit', 'This event would not be sent'],
     ['/webhooks/new', 'was not saved', 'Create webhook'],
     ['/deliveries?since=2020-01-01T00:00:00Z', 'Answered 500'],
-    ['/deliveries?webhook=WEBHOOK', 'No delivery fits', 'Replay'],
+    ['/deliveries?webhook=WEBHOOK', '1 delivery will be sent', 'Replay'],
     ['/deliveries/DELIVERY', 'Attempt 2'],
     ['/events', 'Published'],
     ['/events/view?id=LONG&target=LONG', 'Payload'],
+    ['/events/view?id=unwanted', 'This event has no target'],
     ['/event-types', 'Built in'],
     ['/keys', 'Revoke'],
     ['/audit', 'Created a key'],

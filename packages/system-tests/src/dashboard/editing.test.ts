@@ -107,6 +107,25 @@ describeWith('chromium', 'managing webhooks in the dashboard', () => {
     expect(receiver.requests()).toEqual([]);
   });
 
+  test('the lane options are written member by member, and batches outlast their last number', async () => {
+    const webhook = await stack.addWebhook({ delivery: { batch: { maxEvents: 5 }, timeoutSeconds: 3 } });
+    const page = await visit(`${webhook.href}/edit`);
+    await field(page, 'Most events in a batch').fill('');
+    await field(page, 'Requests at once').fill('8');
+    await field(page, 'Final codes').fill('400, 422');
+    await field(page, 'Disable after seconds').fill('432000');
+    await press(page, 'Save changes');
+    await sees(page, '5 d of nothing but failures');
+    await sees(page, 'Up to 100 events');
+    expect((await stack.api.get(webhook.href)).body.delivery).toEqual({
+      batch: {},
+      concurrency: 8,
+      finalCodes: [400, 422],
+      disableAfterSeconds: 432_000,
+      timeoutSeconds: 3,
+    });
+  });
+
   test('a link asks before it drops a draft', async () => {
     const page = await visit('/webhooks/new');
     await field(page, 'Description').fill('Half done');

@@ -101,6 +101,9 @@ test('large numbers and the trace reach the receiver, and an id may hold any cha
   const [request] = await webhook.received();
   expect(request!.headers.traceparent).toBe(traceparent);
   const event = await hooklane.events.get(id);
+  expect((await hooklane.events.nearMisses(id))[0]!.reasons).toEqual([
+    expect.stringContaining(webhook.event),
+  ]);
   expect(jsonTextOf(event)).toContain(payload);
   expect(event.payload).toEqual({ b: rawJson('12345678901234567890'), 1: rawJson('0.10000000000000000001') });
 });

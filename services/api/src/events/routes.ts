@@ -1,12 +1,13 @@
 import { contextOf, EventSchema, Name, RawJson, Strict } from '@hooklane/core';
-import { findEvent, listDeliveries, listEvents } from '@hooklane/store';
+import { listDeliveries, listEvents } from '@hooklane/store';
 import { Type } from '@sinclair/typebox';
 import { targetWithin } from '../access/caller.ts';
 import { DeliveryView, deliveryView } from '../deliveries/view.ts';
-import { notFound } from '../http/errors.ts';
 import { Page } from '../http/hal.ts';
 import { DEFAULT_LIMIT, pageOf, paging } from '../http/paging.ts';
 import { route } from '../http/route.ts';
+import { eventIn, WhichEvent } from './find.ts';
+import { nearMissRoute } from './near-miss-routes.ts';
 import { EventSummaryView, eventSummaryView } from './view.ts';
 
 const { Optional } = Type;
@@ -64,12 +65,11 @@ export const eventRoutes = [
     ...EVENTS,
     path: '/events/:id',
     summary: 'Show an event with its deliveries',
-    query: Strict({ target: Optional(Name({ description: 'Where several targets have used the id.' })) }),
+    query: WhichEvent,
     answers: { 200: { description: 'The event.', schema: EventView } },
-    async handle({ params, query, caller, base }, { db, keyring, settings }) {
-      const event =
-        (await findEvent(db, params.id, targetWithin(caller, query.target))) ??
-        notFound('event with this id');
+    async handle(call, services) {
+      const [{ caller, base }, { db, keyring, settings }] = [call, services];
+      const event = await eventIn(call, services);
       const filter = { eventUuid: event.uuid, tenant: caller.target, limit: MOST_EMBEDDED };
       const deliveries = await listDeliveries(db, keyring, filter);
       const { _links, ...summary } = eventSummaryView(event, base);
@@ -90,4 +90,6 @@ export const eventRoutes = [
       };
     },
   }),
+
+  nearMissRoute,
 ];
