@@ -1,4 +1,5 @@
 import { startMetrics } from '@hooklane/runtime';
+import type { OutboxReport } from '@hooklane/store';
 import { Counter, Gauge, Histogram, type Registry } from 'prom-client';
 
 export interface Metrics {
@@ -11,11 +12,19 @@ export interface Metrics {
   backlogAge: Gauge;
   paused: Gauge;
   workers: Gauge;
+  showOutboxes(reports: OutboxReport[]): void;
   dependencyUp: Gauge<'dependency'>;
 }
 
 export function createMetrics(): Metrics {
   const { registry, metric, dependencyUp } = startMetrics();
+  const ofOutbox = (name: string, help: string) => new Gauge(metric(`outbox_${name}`, help, 'outbox'));
+  const outbox = {
+    depth: ofOutbox('depth', 'Rows that wait in an outbox.'),
+    age: ofOutbox('age_seconds', 'The age of the first of them.'),
+    refused: ofOutbox('refused_rows', 'Rows that stay in an outbox with an error.'),
+    up: ofOutbox('up', 'Whether the workers can read an outbox.'),
+  };
   return {
     registry,
     requests: new Counter(metric('http_requests_total', 'Requests to the API.', 'method', 'route', 'status')),
@@ -28,6 +37,16 @@ export function createMetrics(): Metrics {
     backlogAge: new Gauge(metric('backlog_age_seconds', 'The age of the oldest of them.')),
     paused: new Gauge(metric('paused_webhooks', 'Webhooks that are paused after failed attempts.')),
     workers: new Gauge(metric('live_workers', 'Worker processes with a recent heartbeat.')),
+    showOutboxes(reports) {
+      for (const gauge of Object.values(outbox)) gauge.reset();
+      for (const { name, waiting, refused, oldestAt, error } of reports) {
+        const labels = { outbox: name };
+        outbox.depth.set(labels, waiting);
+        outbox.age.set(labels, oldestAt ? Math.max(0, Date.now() - oldestAt.getTime()) / 1000 : 0);
+        outbox.refused.set(labels, refused);
+        outbox.up.set(labels, Number(error === undefined));
+      }
+    },
     dependencyUp,
   };
 }

@@ -1,15 +1,5 @@
 import { createHash } from 'node:crypto';
-import {
-  ConflictError,
-  formatBytes,
-  LIMITS,
-  type NewEvent,
-  parseEvent,
-  readJson,
-  TooLargeError,
-  UnreadableError,
-  ValidationError,
-} from '@hooklane/core';
+import { isRefusal, type NewEvent, parseEventText } from '@hooklane/core';
 import type { Publisher, Receipt } from '@hooklane/publishing';
 import type { EventJob, JobResult } from '@hooklane/queue';
 import { isOutage } from '@hooklane/store';
@@ -18,8 +8,6 @@ import { rest } from './every.ts';
 
 const OUTAGE_PAUSE_MS = 500;
 const POSTPONE_MS = 5000;
-
-const REFUSALS = [ValidationError, UnreadableError, TooLargeError, ConflictError];
 
 /** Stores the event of a job from the queue, by the same code and rules as `POST /events`. */
 export async function takeIn(context: Context, publisher: Publisher, job: EventJob): Promise<JobResult> {
@@ -31,8 +19,8 @@ export async function takeIn(context: Context, publisher: Publisher, job: EventJ
       logger.info('Accepted an event from the queue', { jobId: job.id, eventId: receipt.id });
       return { stored: receipt };
     } catch (error) {
-      if (REFUSALS.some((Refusal) => error instanceof Refusal)) {
-        const { message } = error as Error;
+      if (isRefusal(error)) {
+        const { message } = error;
         metrics.jobs.inc({ result: 'refused' });
         logger.warn('Refused a job from the queue', { jobId: job.id, error: message });
         return { refused: message };
@@ -47,10 +35,7 @@ export async function takeIn(context: Context, publisher: Publisher, job: EventJ
 
 function eventOf({ id, timestamp, data }: EventJob): NewEvent {
   const text = typeof data === 'string' ? data.replace(/^\uFEFF/, '') : JSON.stringify(data ?? null);
-  if (Buffer.byteLength(text) > LIMITS.eventBytes) {
-    throw new TooLargeError(`The event is larger than the limit of ${formatBytes(LIMITS.eventBytes)}`);
-  }
-  const event = parseEvent(readJson(text));
+  const event = parseEventText(text);
   // A job that comes twice must be one event. Its id alone would not do: ids start again after a flush.
   event.id ??= `job-${createHash('sha256').update(`${id}\n${timestamp}\n${text}`).digest('hex').slice(0, 32)}`;
   return event;

@@ -7,6 +7,8 @@ export interface Stats {
   liveWorkers: number;
   /** Empty for a key with a target. */
   workers: Worker[];
+  /** Empty for a key with a target. */
+  outboxes: Outbox[];
   period: '1h' | '6h' | '24h' | '7d' | '30d';
   stepSeconds: number;
   /** Oldest first, with no gaps. */
@@ -23,6 +25,19 @@ export interface Worker {
   lanes: number;
   startedAt: string;
   seenAt: string;
+}
+
+export interface Outbox {
+  /** Its database's host, port and name. */
+  name: string;
+  /** Rows that are not taken yet, counted up to a million. */
+  waiting: number;
+  oldestWaitingAt: string | null;
+  /** Rows that stay, with the reason in their `error` column. */
+  refused: number;
+  /** Why it cannot be read. The figures are then the last that were seen. */
+  error: string | null;
+  checkedAt: string;
 }
 
 export interface StatsStep {

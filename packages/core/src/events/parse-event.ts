@@ -1,6 +1,6 @@
-import { TooLargeError, ValidationError } from '../errors.ts';
+import { ConflictError, TooLargeError, UnreadableError, ValidationError } from '../errors.ts';
 import { conforms, Faults, isObject, type Members, withoutNulls } from '../input/index.ts';
-import { elements, type JsonText, kindOf, members } from '../json/index.ts';
+import { elements, type JsonText, kindOf, members, readJson } from '../json/index.ts';
 import { formatBytes, LIMITS } from '../limits.ts';
 import { EventSchema, MOST_NAMES, type NewEvent } from './event.ts';
 import { isOperational, OPERATIONAL_PREFIX } from './names.ts';
@@ -13,6 +13,19 @@ export function parseEvent(json: JsonText, { operational = false } = {}): NewEve
   const event = readEvent(json, faults, 'The event', operational);
   faults.throwIfAny();
   return event;
+}
+
+/** For the ways in that have no request to limit. Text that was too large to fetch is left out. */
+export function parseEventText(text: string | undefined): NewEvent {
+  if (text === undefined || Buffer.byteLength(text) > LIMITS.eventBytes) throw tooLarge('The event');
+  return parseEvent(readJson(text));
+}
+
+/** Whether an error is the event's own fault, so that trying it again is of no use. */
+export function isRefusal(error: unknown): error is Error {
+  return [ValidationError, UnreadableError, TooLargeError, ConflictError].some(
+    (kind) => error instanceof kind,
+  );
 }
 
 export function parseBatch(json: JsonText): NewEvent[] {
@@ -53,6 +66,10 @@ export function withIdempotencyKey(event: NewEvent, key: string | undefined): Ne
   return { ...event, id: key };
 }
 
+function tooLarge(place: string): TooLargeError {
+  return new TooLargeError(`${place} is larger than the limit of ${formatBytes(LIMITS.eventBytes)}`);
+}
+
 /** A list that is too long is cut to one item too many, so that the validator does not fault each of the rest. */
 function parseMember(json: JsonText): unknown {
   const value = withoutNulls<unknown>(JSON.parse(json));
@@ -64,9 +81,7 @@ function parseMember(json: JsonText): unknown {
 
 /** The result is only an event if no fault was added. */
 function readEvent(json: JsonText, faults: Faults, place: string, operational = false): NewEvent {
-  if (Buffer.byteLength(json) > LIMITS.eventBytes) {
-    throw new TooLargeError(`${place} is larger than the limit of ${formatBytes(LIMITS.eventBytes)}`);
-  }
+  if (Buffer.byteLength(json) > LIMITS.eventBytes) throw tooLarge(place);
   const event: Members = { payload: EMPTY_PAYLOAD };
   for (const [key, value] of members(json)) {
     if (!Object.hasOwn(EventSchema.properties, key)) faults.add(key, 'is not a known member');

@@ -4,6 +4,7 @@ import {
   findLaneStatuses,
   findNotableLanes,
   listLiveWorkers,
+  listOutboxReports,
   listWebhooks,
   readActivity,
   readTotals,
@@ -15,6 +16,7 @@ import { route } from '../http/route.ts';
 import type { Services } from '../services.ts';
 import { CountsView, countsView, StatusView, statusView } from '../webhooks/status-view.ts';
 import { webhookName } from '../webhooks/view.ts';
+import { OutboxView, outboxView } from './outbox-view.ts';
 
 const MINUTE_MS = 60_000;
 
@@ -72,6 +74,7 @@ const StatsView = Strict(
     backlog: Strict({ pending: Type.Integer(), oldestPendingAt: TimeOrNull, pausedWebhooks: Type.Integer() }),
     liveWorkers: Type.Integer(),
     workers: Type.Array(WorkerView, { description: 'Empty for a key with a target.' }),
+    outboxes: Type.Array(OutboxView, { description: 'Empty for a key with a target.' }),
     period: OneOf(PERIOD_NAMES),
     stepSeconds: Type.Integer(),
     series: Type.Array(StepView, { description: 'Oldest first, with no gaps.' }),
@@ -99,10 +102,11 @@ export const statsRoutes = [
       const [minutes, steps] = PERIODS[period];
       const stepMs = minutes * MINUTE_MS;
       const start = (Math.floor(Date.now() / stepMs) - steps + 1) * stepMs;
-      const [totals, activity, workers, webhooks] = await Promise.all([
+      const [totals, activity, workers, outboxes, webhooks] = await Promise.all([
         readTotals(db, tenant),
         readActivity(db, tenant, new Date(start), stepMs),
         listLiveWorkers(db),
+        caller.target === undefined ? listOutboxReports(db) : [],
         notableWebhooks(services, tenant),
       ]);
       const byTime = new Map(activity.map((step) => [step.time.getTime(), step]));
@@ -117,6 +121,7 @@ export const statsRoutes = [
           },
           liveWorkers: workers.length,
           workers: caller.target === undefined ? workers : [],
+          outboxes: outboxes.map(outboxView),
           period,
           stepSeconds: stepMs / 1000,
           series: times.map((time) => stepView(time, byTime.get(time))),
