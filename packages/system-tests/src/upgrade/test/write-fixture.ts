@@ -1,78 +1,92 @@
-// `npm run fixture:upgrade` writes the fixture of the version in package.json. Those of earlier releases stay.
+// `npm run fixture:upgrade -- FOLDER` writes the fixture of the release that is built in that checkout.
 import { randomBytes } from 'node:crypto';
-import { VERSION } from '@hooklane/runtime';
-import { MIGRATIONS } from '@hooklane/store';
-import { startPostgres } from '@hooklane/testkit';
-import { attempted, dataOf } from '../../delivery/test/lanes.ts';
-import { type Stack, startStack } from '../../test/stack.ts';
-import { dumpTables, type Fixture, writeFixture } from './fixture.ts';
+import { readFileSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { cleanUpList, query, spawnHooklane, startPostgres, startRedis } from '@hooklane/testkit';
+import { type Client, connectClient } from '../../test/client.ts';
+import { BASE_URL, crawl } from './answers.ts';
+import { fill } from './fill.ts';
+import { activityOf, writeFixture } from './fixture.ts';
+import { dumpJobs, withQueue } from './jobs.ts';
+import { dumpTables } from './tables.ts';
 
-/** Leaves two webhooks, each with a delivery in every status. */
-async function fill(stack: Stack): Promise<Fixture['secrets']> {
-  const [given, password] = ['a-secret-that-was-given', 'a-password-that-was-given'];
-  const common = { events: ['order.*'], target: 'acme' };
-  const answer = (payload: { code: number }): number => payload.code;
-  const standard = await stack.addWebhook(
-    {
-      ...common,
-      description: 'standard',
-      request: { username: 'hooks', password },
-      delivery: { retrySchedule: [3600] },
-    },
-    (request) => answer(dataOf(request)),
-  );
-  const launchpad = await stack.addWebhook(
-    {
-      ...common,
-      description: 'launchpad',
-      dialect: 'launchpad',
-      secret: given,
-      delivery: { ordered: true, retrySchedule: [3600] },
-    },
-    ({ text }) => answer(JSON.parse(text)),
-  );
-  const publish = (id: string, code: number) =>
-    stack.api
-      .post('/events')
-      .type('json')
-      .send(
-        `{"id":"${id}","name":"order.paid","target":"acme","payload":{"code":${code},"2":"é","1":12345678901234567890}}`,
-      )
-      .expect(202);
+const checkout = process.argv[2] ?? '.';
+const { version } = JSON.parse(readFileSync(resolve(checkout, 'package.json'), 'utf8'));
 
-  await publish('succeeded', 200);
-  await publish('failed', 500);
-  for (const webhook of [standard, launchpad]) {
-    const [, { uuid }] = await attempted(webhook, 2);
-    await stack.api.post(`/triggered-webhooks/${uuid}/retry`).expect(202);
-    await webhook.settled(2);
-  }
-  await publish('retrying', 500);
-  await Promise.all([attempted(standard, 4), attempted(launchpad, 4)]);
-  await stack.stopWorkers();
-  await publish('untried', 200);
+/** Nothing expires for ten years, so that the answers stay the same. */
+const settings = {
+  HOOKLANE_ENCRYPTION_KEY: randomBytes(32).toString('base64'),
+  HOOKLANE_ADMIN_KEY: randomBytes(24).toString('hex'),
+  HOOKLANE_BASE_URL: BASE_URL,
+  HOOKLANE_SCHEME_WHITELIST: 'http',
+  HOOKLANE_METHOD_WHITELIST: 'POST PUT',
+  HOOKLANE_ALLOWED_NETWORKS: '127.0.0.1',
+  HOOKLANE_SHOW_RESPONSES: 'always',
+  HOOKLANE_PAUSE_AFTER: '3',
+  HOOKLANE_PAUSE_FOR: '3650d',
+  HOOKLANE_GC_WINDOW: '3650d',
+  HOOKLANE_RETENTION: '3650d',
+};
 
-  const { secret: generated } = (await stack.api.get(`${standard.href}/secret`).expect(200)).body;
-  const key = await stack.api
-    .post('/api-keys')
-    .send({ name: 'Acme', scopes: ['read'], target: 'acme' })
-    .expect(201);
-  return { generated, given, password, apiKey: key.body.key };
+/** The answers that no link leads to. The audit log comes first, since reading a secret adds to it. */
+async function startingPaths({ api }: Client): Promise<string[]> {
+  const { body } = await api.get('/webhooks').expect(200);
+  const webhooks: string[] = body._links['pb:webhooks'].map(({ href }: any) => href.replace(BASE_URL, ''));
+  const pact = await api.get('/pacts/provider/Bar/consumer/Foo/version/1').expect(200);
+  const verification = `${new URL(pact.body._links['pb:pact-version'].href).pathname}/verification-results/1`;
+  const filters = ['status=retrying', 'status=failure', 'event=succeeded', 'target=acme&limit=7'];
+  return [
+    ...['/audit', '/me', '/api-keys', '/stats', '/stats?target=acme', '/webhooks', '/events'],
+    ...['/event-types/order.paid', '/event-types/git:push:0.1', '/pacticipants', '/triggered-webhooks'],
+    ...['/pacticipants/label/payments', '/pacticipants/Foo/versions/1', '/pacticipants/Foo/branches/main'],
+    ...['latest', 'latest/prod', 'version/1', 'webhooks/status'].map(
+      (end) => `/pacts/provider/Bar/consumer/Foo/${end}`,
+    ),
+    ...[verification, `${verification}/triggered-webhooks`],
+    ...filters.map((filter) => `/triggered-webhooks?${filter}`),
+    ...webhooks.flatMap((path) => [`${path}/status`, `${path}/secret`]),
+  ];
 }
 
-const postgres = await startPostgres();
+const cleanUp = cleanUpList();
 try {
-  const stack = await startStack({
-    env: { DATABASE_URL: postgres.url, HOOKLANE_ADMIN_KEY: randomBytes(24).toString('hex') },
-  });
-  const secrets = await fill(stack).finally(stack.stop);
-  writeFixture(VERSION, {
-    migrations: Object.keys(MIGRATIONS),
+  const { url: databaseUrl } = cleanUp.add(await startPostgres(), ({ stop }) => stop());
+  const { url: redisUrl } = cleanUp.add(await startRedis(), ({ stop }) => stop());
+  async function start(role: string, more = {}) {
+    const env = { ...settings, DATABASE_URL: databaseUrl, REDIS_URL: redisUrl, ...more };
+    const command = [process.execPath, resolve(checkout, 'dist/hooklane.js')];
+    const service = cleanUp.add(spawnHooklane([role], env, { command }), ({ stop }) => stop('SIGKILL'));
+    await service.ready();
+    return service;
+  }
+  const client = await connectClient(await (await start('api')).ready(), settings.HOOKLANE_ADMIN_KEY);
+  cleanUp.add(client.receiver, ({ close }) => close());
+  const addKey = async (key: object) => (await client.api.post('/api-keys').send(key).expect(201)).body.key;
+  const keys = {
+    admin: settings.HOOKLANE_ADMIN_KEY,
+    reader: await addKey({ name: 'Support', scopes: ['read'] }),
+    tenant: await addKey({ name: 'Acme', scopes: ['manage', 'publish'], target: 'acme' }),
+  };
+
+  const secrets = await withQueue('hooklane-events', { databaseUrl, redisUrl }, (events) =>
+    fill({ ...client, events, startWorker: (more) => start('worker', more) }),
+  );
+  const applied = await query<{ name: string }>(
+    databaseUrl,
+    'SELECT name FROM hooklane_migrations ORDER BY 1',
+  );
+  writeFixture(version, {
+    migrations: applied.map(({ name }) => name),
     writtenAt: new Date().toISOString(),
-    encryptionKey: stack.env.HOOKLANE_ENCRYPTION_KEY as string,
+    settings,
+    receiverUrl: client.receiver.url,
+    keys,
     secrets,
-    tables: await dumpTables(postgres.url),
+    activity: await activityOf(client),
+    jobs: await dumpJobs({ databaseUrl, redisUrl }),
+    tables: await dumpTables(databaseUrl),
+    answers: await crawl(client.url, keys, await startingPaths(client)),
   });
 } finally {
-  await postgres.stop();
+  await cleanUp.run();
 }
