@@ -29,7 +29,7 @@ const QUERIES: Record<string, string> = {
   getWebhooks: 'WebhookQuery',
 };
 
-/** A schema lives in the module of the first tag that needs it. The SDK leaves out Pact's registry. */
+/** A schema lives in the module of the first tag that needs it. The SDK leaves out the guests' APIs. */
 function homesOf({ paths }: Document, schemas: Schemas): Map<string, string> {
   const homes = new Map<string, string>();
   const place = (name: string, module: string): void => {
@@ -39,7 +39,7 @@ function homesOf({ paths }: Document, schemas: Schemas): Map<string, string> {
   };
   for (const operation of Object.values(paths).flatMap((methods) => Object.values(methods))) {
     const module = operation.tags[0]!.toLowerCase().replace(/\W+/g, '-');
-    if (module.startsWith('pact')) continue;
+    if (/^(pact|svix)/.test(module)) continue;
     for (const name of referencesIn(operation)) place(name, module);
     const query = QUERIES[operation.operationId];
     if (!query) continue;

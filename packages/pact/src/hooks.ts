@@ -4,15 +4,18 @@ import {
   namesEvent,
   type NewEvent,
   PACT_EVENTS,
+  type PactEventName,
   type Subscription,
   type WebhookDefinition,
 } from '@hooklane/core';
 import type { Queryable } from '@hooklane/store';
-import { pactEvent } from './rules/derive-events.ts';
-import { PLACEHOLDER_PACT, placeholderVerification } from './rules/placeholder.ts';
+import { awaitingEvent, pactEvent, REQUIRING } from './rules/derive-events.ts';
+import { PLACEHOLDER_PACT, placeholderProvider, placeholderVerification } from './rules/placeholder.ts';
 import { findPact, findPactBySha } from './store/find-pacts.ts';
 import { findPacticipants } from './store/pacticipants.ts';
-import { findLatestVerification, findStandingVerification } from './store/verifications.ts';
+import { findHead, findLatestVerification, findStandingVerification } from './store/verifications.ts';
+
+const VERDICTS: Partial<Record<PactEventName, boolean>> = { provider_verification_succeeded: true, provider_verification_failed: false };
 
 /** Adds a fault for each name that no pacticipant has. Within a target, names are the tenant's own. */
 export async function checkParties(db: Queryable, subscription: Subscription, faults: Faults): Promise<void> {
@@ -24,7 +27,7 @@ export async function checkParties(db: Queryable, subscription: Subscription, fa
   }
 }
 
-/** The test event of a `pact` webhook: the latest pact or verification that it would get, or else a placeholder. */
+/** The test event of a `pact` webhook: the latest that it would get, with placeholders for what is lacking. */
 export async function pactSample(
   db: Queryable,
   base: string,
@@ -32,22 +35,30 @@ export async function pactSample(
 ): Promise<NewEvent | undefined> {
   if (dialect !== 'pact') return undefined;
   const { target, consumer, provider, events = ['*'] } = subscription;
-  const wants = (prefix: string): boolean =>
-    PACT_EVENTS.some(
-      (name) => name.startsWith(prefix) && events.some((pattern) => namesEvent(pattern, name)),
-    );
+  const wanted = PACT_EVENTS.filter((name) => events.some((pattern) => namesEvent(pattern, name)));
+  const results = wanted.filter((name) => name.startsWith('provider_verification'));
 
   // A webhook with a target gets no events about our pacts, and its tenant must learn nothing of them.
   const latest = target === undefined ? await findPact(db, { consumer, provider }) : undefined;
-  if (!wants('provider_verification')) {
-    const standing = latest && (await findStandingVerification(db, latest));
-    return { ...pactEvent('test', base, latest ?? PLACEHOLDER_PACT, standing), target };
+  const pact = latest ?? PLACEHOLDER_PACT;
+  const standing = latest && (await findStandingVerification(db, latest));
+
+  async function ofVerification(): Promise<NewEvent> {
+    if (standing && wanted.length > results.length) return pactEvent('test', base, pact, standing);
+    const success = results.length === 1 ? VERDICTS[results[0] as PactEventName] : undefined;
+    const verification =
+      latest &&
+      ((await findLatestVerification(db, { consumer, provider }, success)) ??
+        (await findLatestVerification(db, { consumer, provider })));
+    const verified = verification && (await findPactBySha(db, verification, verification.sha));
+    return pactEvent('test', base, verified ?? pact, verification ?? placeholderVerification(pact));
   }
-  const alsoPacts = wants('contract');
-  const verification =
-    latest && (await findLatestVerification(db, alsoPacts ? latest : { consumer, provider }));
-  const verified =
-    verification && !alsoPacts ? await findPactBySha(db, verification, verification.sha) : undefined;
-  const pact = verified ?? latest ?? PLACEHOLDER_PACT;
-  return { ...pactEvent('test', base, pact, verification ?? placeholderVerification(pact)), target };
+
+  async function ofPublication(): Promise<NewEvent> {
+    if (!wanted.includes(REQUIRING)) return pactEvent('test', base, pact, standing);
+    const head = latest && (await findHead(db, latest));
+    return awaitingEvent('test', base, pact, head?.provider ?? placeholderProvider(pact));
+  }
+
+  return { ...(await (results.length > 0 ? ofVerification() : ofPublication())), target };
 }

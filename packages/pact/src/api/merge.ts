@@ -1,5 +1,6 @@
 import type { Services } from '@hooklane/api/host';
 import { formatBytes, LIMITS, TooLargeError } from '@hooklane/core';
+import type { Queryable } from '@hooklane/store';
 import { contentOf, type PactContent } from '../rules/content.ts';
 import { mergePacts } from '../rules/merge.ts';
 import { findPact, readPactJson } from '../store/find-pacts.ts';
@@ -12,9 +13,9 @@ export interface MergedContract extends Contract {
 
 const MOST_MERGED_BYTES = 2 * LIMITS.pactBytes;
 
-/** Merges outside any transaction, since a large pact takes longer than one may stand idle. */
 export async function mergeContracts(
-  { db, settings }: Services,
+  db: Queryable,
+  settings: Services['settings'],
   { consumer, version, contracts }: Release,
 ): Promise<MergedContract[]> {
   async function storedWith(provider: string): Promise<PactContent | undefined> {

@@ -2,6 +2,7 @@ import { Links, route } from '@hooklane/api/host';
 import { Faults, LIMITS, OneOf, Strict } from '@hooklane/core';
 import { Type } from '@sinclair/typebox';
 import { checkPact, contentOf } from '../rules/content.ts';
+import { REQUIRING } from '../rules/derive-events.ts';
 import { publicationUrl } from '../rules/urls.ts';
 import { pairIn, PUBLICATION } from './find.ts';
 import { checkNames } from './input.ts';
@@ -35,7 +36,7 @@ const PublishedView = Strict(
 );
 
 /** What Pact's command line prints. */
-function noticesOf({ pact, events, deliveries }: Published, version: string, base: string) {
+function noticesOf({ pact, events, notRequired, deliveries }: Published, version: string, base: string) {
   const { consumer, provider } = pact;
   return [
     {
@@ -44,6 +45,7 @@ function noticesOf({ pact, events, deliveries }: Published, version: string, bas
     },
     { type: 'info', text: `  View it at ${publicationUrl(base, pact, version)}` },
     { type: 'info', text: `  Events: ${events.join(', ')}` },
+    ...(notRequired ? [{ type: 'info', text: `  No ${REQUIRING}: ${notRequired}.` }] : []),
     { type: 'info', text: `  Webhooks triggered: ${deliveries}` },
   ];
 }

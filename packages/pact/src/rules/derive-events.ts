@@ -6,8 +6,10 @@ import {
   toJson,
   VERIFICATION_STATUSES,
 } from '@hooklane/core';
-import type { Pact, Verification } from './pact.ts';
+import type { Head, Pact, Verification } from './pact.ts';
 import { pactUrl, verificationUrl } from './urls.ts';
+
+export const REQUIRING = 'contract_requiring_verification_published';
 
 /** What was known of a pact at the moment of its publication. */
 export interface PublicationFacts {
@@ -17,22 +19,32 @@ export interface PublicationFacts {
   earlierShas: (string | undefined)[];
   /** The verification that this content already has. */
   verification?: Verification;
-  /** The head of the provider's main branch, unless it has verified this content. */
-  unverifiedHead?: Party;
+  head?: Head;
 }
 
 export function eventsOfPublication(base: string, facts: PublicationFacts): NewEvent[] {
-  const { pact, buildUrl, earlierShas, verification, unverifiedHead } = facts;
+  const { pact, buildUrl, earlierShas, verification, head } = facts;
   const events = [pactEvent('contract_published', base, pact, verification, { buildUrl })];
   if (earlierShas.some((sha) => sha !== pact.sha)) {
     events.push(pactEvent('contract_content_changed', base, pact, verification, { buildUrl }));
   }
-  if (unverifiedHead) {
-    const awaited = { ...pact, provider: unverifiedHead };
-    const variables = { buildUrl, providerVersionDescriptions: 'latest from main branch' };
-    events.push(pactEvent('contract_requiring_verification_published', base, awaited, undefined, variables));
-  }
+  if (head && !head.verified) events.push(awaitingEvent(REQUIRING, base, pact, head.provider, buildUrl));
   return events;
+}
+
+/** Says that this version of the provider has yet to verify the pact. */
+export function awaitingEvent(name: typeof REQUIRING | 'test', base: string, pact: Pact, provider: Party, buildUrl?: string): NewEvent {
+  const variables = { buildUrl, providerVersionDescriptions: 'latest from main branch' };
+  return pactEvent(name, base, { ...pact, provider }, undefined, variables);
+}
+
+/** Why a publication asks for no verification, if it does not. */
+export function whyNotRequired({ name, mainBranch }: { name: string; mainBranch?: string }, head: Head | undefined): string | undefined {
+  if (head && !head.verified) return undefined;
+  if (head) return `${name} ${head.provider.version}, the latest version on ${mainBranch}, has already verified this content`;
+  return mainBranch === undefined
+    ? `${name} has no version on a main branch yet: publish one of its versions with the branch main, or set its mainBranch`
+    : `${name} has no version on its main branch, ${mainBranch}, yet`;
 }
 
 export function eventsOfVerification(base: string, pact: Pact, verification: Verification): NewEvent[] {

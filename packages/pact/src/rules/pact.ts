@@ -19,6 +19,12 @@ export interface Verification {
   buildUrl?: string;
 }
 
+/** The latest version on a provider's main branch, and whether it has verified a pact. */
+export interface Head {
+  provider: Party;
+  verified: boolean;
+}
+
 export interface Pair {
   consumer: { name: string };
   provider: { name: string };

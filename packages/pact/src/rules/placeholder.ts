@@ -1,4 +1,5 @@
 // What a test sends while nothing has been published. The values are the Pact Broker's.
+import type { Party } from '@hooklane/core';
 import type { Pact, Verification } from './pact.ts';
 
 export const PLACEHOLDER_PACT: Pact = {
@@ -13,7 +14,10 @@ export const PLACEHOLDER_PACT: Pact = {
   sha: '5d445a4612743728dfd99ccd4210423c052bb9db',
 };
 
-export function placeholderVerification({ provider, sha }: Pact): Verification {
-  const version = 'aaaabbbbccccddddeeeeffff1111222233334444';
-  return { sha, number: 1, success: true, provider: { ...provider, version, tags: ['master'] } };
+export function placeholderProvider({ provider }: Pact): Party {
+  return { ...provider, version: 'aaaabbbbccccddddeeeeffff1111222233334444', tags: ['master'] };
+}
+
+export function placeholderVerification(pact: Pact): Verification {
+  return { sha: pact.sha, number: 1, success: true, provider: placeholderProvider(pact) };
 }

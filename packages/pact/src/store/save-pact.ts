@@ -3,14 +3,17 @@ import type { PactContent } from '../rules/content.ts';
 import type { Pacticipant } from './pacticipants.ts';
 import type { Version } from './versions.ts';
 
-/** `version` comes from `saveVersion`. A content is stored once, however many versions publish it. */
+/**
+ * `version` comes from `saveVersion`. A content is stored once, however many versions publish it.
+ * Gives the sha of the pact that it replaced.
+ */
 export async function savePact(
   tx: Transaction,
   version: Version,
   provider: Pacticipant,
   { sha, json }: PactContent,
   branch?: string,
-): Promise<void> {
+): Promise<string | undefined> {
   const key = [version.pacticipantId, provider.id, sha];
   const find = 'SELECT id FROM pact_contents WHERE consumer_id = $1 AND provider_id = $2 AND sha = $3';
   const insert =
@@ -18,12 +21,16 @@ export async function savePact(
   const content =
     (await tx.query<{ id: string }>(find, key))[0] ??
     (await tx.query<{ id: string }>(insert, [...key, json], UNHURRIED))[0];
-  await tx.query(
-    `INSERT INTO pact_publications (version_id, provider_id, consumer_id, content_id, branch)
-     VALUES ($1, $2, $3, $4, $5)
-     ON CONFLICT (version_id, provider_id) DO UPDATE SET content_id = $4, branch = $5`,
+  const [replaced] = await tx.query<{ sha: string }>(
+    `WITH saved AS (
+       INSERT INTO pact_publications (version_id, provider_id, consumer_id, content_id, branch)
+       VALUES ($1, $2, $3, $4, $5)
+       ON CONFLICT (version_id, provider_id) DO UPDATE SET content_id = $4, branch = $5)
+     SELECT sha FROM pact_publications JOIN pact_contents ON id = content_id
+     WHERE version_id = $1 AND pact_publications.provider_id = $2`,
     [version.id, provider.id, version.pacticipantId, content?.id, branch],
   );
+  return replaced?.sha;
 }
 
 const shaBefore = (condition: string): string =>

@@ -1,7 +1,7 @@
-import type { JsonText, Party } from '@hooklane/core';
+import type { JsonText } from '@hooklane/core';
 import { type Queryable, sql, type Transaction, UNHURRIED } from '@hooklane/store';
 import type { Knex } from 'knex';
-import type { Verification } from '../rules/pact.ts';
+import type { Head, Verification } from '../rules/pact.ts';
 import type { StoredPact } from './find-pacts.ts';
 import { partyOf, type Scopes, withinScopes } from './party.ts';
 import type { Version } from './versions.ts';
@@ -79,11 +79,14 @@ export async function findStandingVerification(
   return (await first(db, fromMain)) ?? findVerification(db, pact);
 }
 
+/** With `success`, the latest that has that result. */
 export function findLatestVerification(
   db: Queryable,
   scopes: Scopes,
+  success?: boolean,
 ): Promise<StoredVerification | undefined> {
-  return first(db, withinScopes(verifications(), 'content', scopes).orderBy('verification.id', 'desc'));
+  const query = withinScopes(verifications(), 'content', scopes).orderBy('verification.id', 'desc');
+  return first(db, success === undefined ? query : query.where({ success }));
 }
 
 export async function readVerificationReport(
@@ -94,16 +97,16 @@ export async function readVerificationReport(
   return (await db.query<{ report: JsonText }>(statement, [id], UNHURRIED))[0]?.report;
 }
 
-/** The latest version on the provider's main branch, unless it has verified this content. */
-export async function findUnverifiedHead(db: Queryable, pact: StoredPact): Promise<Party | undefined> {
-  const [row] = await db.query<{ head: Party }>(
-    `SELECT ${partyOf('provider', 'version', 'main_branch')} AS head
+/** The latest version on the provider's main branch, and whether it has verified this content. */
+export async function findHead(db: Queryable, pact: StoredPact): Promise<Head | undefined> {
+  const [head] = await db.query<Head>(
+    `SELECT ${partyOf('provider', 'version', 'main_branch')} AS provider,
+       EXISTS (SELECT FROM pact_verifications WHERE version_id = version.id AND content_id = $2) AS verified
      FROM pacticipants AS provider JOIN pacticipant_versions AS version ON version.id = (
        SELECT max(version_id) FROM version_marks
        WHERE pacticipant_id = provider.id AND kind = 'branch' AND name = main_branch)
-     WHERE provider.name = $1
-       AND NOT EXISTS (SELECT FROM pact_verifications WHERE version_id = version.id AND content_id = $2)`,
+     WHERE provider.name = $1`,
     [pact.provider.name, pact.contentId],
   );
-  return row?.head;
+  return head;
 }

@@ -34,13 +34,15 @@ test('builds that merge into one version at the same moment lose no interaction'
   const merging = (path: string) => ({
     contracts: [pair.contract(pair.pact(path), { onConflict: 'merge' })],
   });
-  await Promise.all(['/a', '/b', '/c'].map((path) => publish(pair.release('1', merging(path))).expect(200)));
+  // Enough that some are overtaken on every try, and merge under the lock.
+  const others = Array.from({ length: 14 }, (_, index) => `/${index}`);
+  await Promise.all(['/b', ...others].map((path) => publish(pair.release('1', merging(path))).expect(200)));
   const { body } = await stack.api
     .patch(`${pair.path}/version/1`)
     .send({ interactions: [interaction('/b', 404)] })
     .expect(200);
   expect(new Set(body.interactions)).toEqual(
-    new Set([interaction('/a'), interaction('/b', 404), interaction('/c')]),
+    new Set([interaction('/b', 404), ...others.map((path) => interaction(path))]),
   );
 });
 

@@ -8,12 +8,14 @@ import express, {
   type Response,
 } from 'express';
 import { createGate, type Gate } from '../access/gate.ts';
-import { dashboard } from '../operations/dashboard.ts';
+import { failuresAt } from '../guest.ts';
+import { dashboard, portal } from '../operations/dashboard.ts';
 import type { Services } from '../services.ts';
-import { HttpError, notFound } from './errors.ts';
+import { baseOf } from './base.ts';
+import { HttpError } from './errors.ts';
 import { NO_BODY, readBody } from './read-body.ts';
 import { readQuery } from './read-query.ts';
-import { baseOf, respond } from './respond.ts';
+import { respond } from './respond.ts';
 import type { Reply, Route } from './route.ts';
 
 const UNMATCHED = { path: '(no route)' };
@@ -34,7 +36,12 @@ export function createApp(routes: Route[], services: Services): Express {
     );
   }
   app.use('/ui', dashboard());
+  app.use('/portal', portal(services.settings));
 
+  const hintFor = ({ path }: Request): string => {
+    const hint = failuresAt(path, services.guests)?.unknownRoute;
+    return hint ? `. ${hint}` : '';
+  };
   const answer =
     (route: Pick<Route, 'path'>, work: (request: Request) => Reply): RequestHandler =>
     (request, response) =>
@@ -43,10 +50,14 @@ export function createApp(routes: Route[], services: Services): Express {
     const methods = routes.filter((route) => route.path === path).map(({ method }) => method);
     app.all(
       path,
-      answer({ path }, (request) => otherMethod(request, methods)),
+      answer({ path }, (request) => otherMethod(request, methods, hintFor(request))),
     );
   }
-  app.use(answer(UNMATCHED, () => notFound('route at this address')));
+  app.use(
+    answer(UNMATCHED, (request) => {
+      throw new HttpError(404, `No route at this address was found${hintFor(request)}`);
+    }),
+  );
   app.use((error: Error, request: Request, response: Response, _next: NextFunction) =>
     respond(services, UNMATCHED, request, response, () => Promise.reject(ownError(error))),
   );
@@ -91,8 +102,8 @@ async function call(route: Route, request: Request, gate: Gate, services: Servic
   );
 }
 
-function otherMethod({ method }: Request, methods: string[]): Reply {
+function otherMethod({ method }: Request, methods: string[], hint: string): Reply {
   const headers = { allow: [...methods, 'OPTIONS'].join(', ') };
   if (method === 'OPTIONS') return { status: 200, headers };
-  throw new HttpError(405, `This address does not take ${method}: use ${methods.join(' or ')}`, headers);
+  throw new HttpError(405, `This address does not take ${method}: use ${methods.join(' or ')}${hint}`, headers);
 }

@@ -23,6 +23,9 @@ export class HttpError extends Error {
   }
 }
 
+/** Faults in the query, and not in the body. */
+export class QueryError extends ValidationError {}
+
 export function notFound(what: string): never {
   throw new HttpError(404, `No ${what} was found`);
 }
@@ -31,6 +34,7 @@ export interface Failure {
   status: number;
   message: string;
   errors?: FieldErrors;
+  inQuery?: boolean;
   headers?: Record<string, string>;
   /** Default: JSON. */
   type?: string;
@@ -39,7 +43,8 @@ export interface Failure {
 /** What to tell the caller of an error, or undefined if it is a fault of ours. */
 export function failureOf(error: unknown): Failure | undefined {
   if (error instanceof HttpError) return error;
-  if (error instanceof ValidationError) return { status: 400, message: error.message, errors: error.errors };
+  if (error instanceof ValidationError) {
+ return { status: 400, message: error.message, errors: error.errors, inQuery: error instanceof QueryError };}
   if (error instanceof UnreadableError) return { status: 400, message: error.message };
   if (error instanceof ConflictError) return { status: 409, message: error.message };
   if (error instanceof TooLargeError) return { status: 413, message: error.message };

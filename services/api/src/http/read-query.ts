@@ -1,6 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { conforms, Faults, UnreadableError } from '@hooklane/core';
 import type { TObject, TSchema } from '@sinclair/typebox';
+import { QueryError } from './errors.ts';
 
 /** A parameter with no value counts as absent. A list may be repeated, or joined by commas. */
 export function readQuery(schema: TObject, url: string): object {
@@ -22,7 +23,7 @@ export function readQuery(schema: TObject, url: string): object {
     else if (values.length > 0) query[name] = typed(property, values.join(','));
   }
   conforms(schema, query, faults);
-  faults.throwIfAny();
+  if (Object.keys(faults.errors).length > 0) throw new QueryError(faults.errors);
   return query;
 }
 

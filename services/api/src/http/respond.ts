@@ -2,19 +2,12 @@ import { randomUUID } from 'node:crypto';
 import { messageOf, toJson } from '@hooklane/core';
 import { isOutage } from '@hooklane/store';
 import type { Request, Response } from 'express';
+import { failuresAt } from '../guest.ts';
 import type { Services } from '../services.ts';
+import { baseOf } from './base.ts';
 import { failureOf, failureReply } from './errors.ts';
 import { HAL } from './hal.ts';
 import type { Reply, Route } from './route.ts';
-
-const HOST = /^(\[[0-9a-f:.]+\]|[\w.-]+)(:\d{1,5})?$/i;
-
-export function baseOf(request: Request, { settings }: Services): string {
-  if (settings.baseUrl) return settings.baseUrl.replace(/\/+$/, '');
-  const { host, protocol } = request;
-  const scheme = protocol === 'https' ? protocol : 'http';
-  return `${scheme}://${HOST.test(host ?? '') ? host : `localhost:${request.socket.localPort}`}`;
-}
 
 /** Answers with what `work` gives or throws, and then logs and counts the request. */
 export async function respond(
@@ -38,7 +31,10 @@ export async function respond(
       status: 500,
       message: `Something went wrong in Hooklane: its log has more under ${requestId}`,
     };
-    return failureReply(failure, request.headers.accept, baseOf(request, services), request.path);
+    return (
+      failuresAt(request.path, services.guests)?.reply(failure) ??
+      failureReply(failure, request.headers.accept, baseOf(request, services), request.path)
+    );
   });
   const { status = 200, body, type = HAL } = reply;
   if (status === 202) postgresFaults.recovered(); // Something has just been stored.

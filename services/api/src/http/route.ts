@@ -64,6 +64,8 @@ export interface Route<Path extends string = string, Query extends TObject = TOb
   scope: Scope | 'any' | 'public';
   /** Set by a route that keeps a key with a target inside that target. Other routes refuse such keys. */
   tenants?: true;
+  /** Opens it to a portal link's token, as the engine's routes for webhooks and deliveries are by their path. */
+  portal?: true;
   /** Without this, the query is ignored. */
   query?: Query;
   /** The handler validates the body, since some must keep its text. */

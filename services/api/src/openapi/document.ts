@@ -1,6 +1,9 @@
 import { Strict } from '@hooklane/core';
 import { VERSION } from '@hooklane/runtime';
 import { Type } from '@sinclair/typebox';
+import { openToPortal } from '../access/caller.ts';
+import { failuresAt } from '../guest.ts';
+import { GUESTS } from '../guests.ts';
 import { HAL, JSON_TYPE } from '../http/hal.ts';
 import type { Answer, Route } from '../http/route.ts';
 
@@ -54,7 +57,9 @@ export function openApiDocument(routes: Route[]): object {
   };
 }
 
-function operationOf({ method, path, tag, summary, scope, tenants, query, body, answers }: Route): object {
+function operationOf(route: Route): object {
+  const { method, path, tag, summary, scope, tenants, query, body, answers } = route;
+  const failures = failuresAt(path, GUESTS);
   const scopes = scope === 'any' ? [] : [scope];
   const inPath = [...path.matchAll(/:(\w+)/g)].map(([, name]) => ({
     name,
@@ -77,6 +82,7 @@ function operationOf({ method, path, tag, summary, scope, tenants, query, body, 
     security: scope === 'public' ? [] : [{ bearer: scopes }, { basic: scopes }],
     'x-scope': scope,
     'x-tenants': tenants ?? false,
+    'x-portal': openToPortal(route),
     parameters: [...inPath, ...inQuery],
     requestBody: body && {
       required: !body.optional,
@@ -84,7 +90,7 @@ function operationOf({ method, path, tag, summary, scope, tenants, query, body, 
     },
     responses: {
       ...Object.fromEntries(Object.entries(answers).map(([status, answer]) => [status, responseOf(answer)])),
-      default: { $ref: '#/components/responses/Failure' },
+      default: failures ? responseOf({ description: FAILURE.description, schema: failures.schema, type: JSON_TYPE }) : { $ref: '#/components/responses/Failure' },
     },
   };
 }
