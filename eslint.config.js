@@ -10,25 +10,26 @@ const GUESTS_MAY_IMPORT = ['core', 'store', 'publishing', 'api/host'];
 /** The workspaces that each folder may import. Every arrow points towards `core`. */
 const MAY_IMPORT = {
   'packages/core': [],
-  'packages/client': [],
+  'packages/connect': ['core'],
+  'packages/client': ['connect'],
   'packages/dashboard': ['client'],
-  'packages/store': ['core'],
-  'packages/queue': ['core'],
-  'packages/runtime': ['core'],
+  'packages/store': ['core', 'connect'],
+  'packages/queue': ['core', 'connect'],
+  'packages/runtime': ['core', 'connect'],
   'packages/publishing': ['core', 'store'],
   'services/api': ['core', 'store', 'queue', 'runtime', 'publishing'],
   'services/worker': ['core', 'store', 'queue', 'runtime', 'publishing'],
   'packages/pact': GUESTS_MAY_IMPORT,
   'packages/svix': GUESTS_MAY_IMPORT,
-  'packages/cli': ['core', 'store', 'queue', 'runtime', 'client', 'api', 'worker'],
+  'packages/cli': ['core', 'connect', 'store', 'queue', 'runtime', 'client', 'api', 'worker'],
 };
 
 /** Libraries that only some folders may use, so that each stays behind one door. */
 const LIBRARY_OWNERS = {
-  knex: ['packages/store', 'packages/pact'],
-  pg: ['packages/store', 'packages/queue'],
-  bullmq: ['packages/queue', 'packages/client'],
-  ioredis: ['packages/queue', 'packages/client'],
+  knex: ['packages/store', 'packages/pact', 'packages/svix'],
+  pg: ['packages/connect', 'packages/store', 'packages/queue', 'packages/client'],
+  bullmq: ['packages/connect', 'packages/queue', 'packages/client'],
+  ioredis: ['packages/connect', 'packages/queue', 'packages/client'],
   got: ['services/worker'],
   express: ['services/api'],
 };
@@ -38,7 +39,7 @@ const TESTS = ['**/*.test.ts', '**/test/**'];
 function importRules(folder, allowed, files = '**') {
   const paths = Object.entries(LIBRARY_OWNERS)
     .filter(([, owners]) => !owners.includes(folder))
-    .map(([name, owners]) => ({ name, message: `Only ${owners.join(' and ')} may use ${name}.` }));
+    .map(([name, owners]) => ({ name, message: `Only ${owners.join(', ')} may use ${name}.` }));
   const patterns = [
     {
       regex: `^@hooklane/(?!(${allowed.join('|')})$)`,

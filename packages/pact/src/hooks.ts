@@ -15,7 +15,10 @@ import { findPact, findPactBySha } from './store/find-pacts.ts';
 import { findPacticipants } from './store/pacticipants.ts';
 import { findHead, findLatestVerification, findStandingVerification } from './store/verifications.ts';
 
-const VERDICTS: Partial<Record<PactEventName, boolean>> = { provider_verification_succeeded: true, provider_verification_failed: false };
+const VERDICTS: Partial<Record<PactEventName, boolean>> = {
+  provider_verification_succeeded: true,
+  provider_verification_failed: false,
+};
 
 /** Adds a fault for each name that no pacticipant has. Within a target, names are the tenant's own. */
 export async function checkParties(db: Queryable, subscription: Subscription, faults: Faults): Promise<void> {

@@ -38,7 +38,11 @@ const TRIES_WITHOUT_LOCK = 3;
  * Stores the pacts and the events that follow from them: all or nothing. Merging is slow, so it is done before
  * the transaction. A build that others keep overtaking merges under the consumer's lock, where none can.
  */
-export async function publishRelease(call: Call<never>, services: Services, release: Release): Promise<PublishedRelease> {
+export async function publishRelease(
+  call: Call<never>,
+  services: Services,
+  release: Release,
+): Promise<PublishedRelease> {
   for (let tries = 0; tries < TRIES_WITHOUT_LOCK; tries++) {
     const merged = await mergeContracts(services.db, services.settings, release);
     try {
@@ -50,7 +54,12 @@ export async function publishRelease(call: Call<never>, services: Services, rele
   return storeRelease(call, services, release);
 }
 
-function storeRelease(call: Call<never>, services: Services, release: Release, merged?: MergedContract[]): Promise<PublishedRelease> {
+function storeRelease(
+  call: Call<never>,
+  services: Services,
+  release: Release,
+  merged?: MergedContract[],
+): Promise<PublishedRelease> {
   const { branch, buildUrl } = release;
 
   async function publish(
@@ -62,7 +71,11 @@ function storeRelease(call: Call<never>, services: Services, release: Release, m
     const replaced = await savePact(tx, version, provider, content, branch);
     if (merge && replaced !== basis) throw new Overtaken();
 
-    const pact = (await findPact(tx, { consumer: { name: release.consumer }, provider, version: version.number })) as StoredPact;
+    const pact = (await findPact(tx, {
+      consumer: { name: release.consumer },
+      provider,
+      version: version.number,
+    })) as StoredPact;
     const head = await findHead(tx, pact);
     const events = eventsOfPublication(call.base, {
       pact,

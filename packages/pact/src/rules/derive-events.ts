@@ -33,15 +33,25 @@ export function eventsOfPublication(base: string, facts: PublicationFacts): NewE
 }
 
 /** Says that this version of the provider has yet to verify the pact. */
-export function awaitingEvent(name: typeof REQUIRING | 'test', base: string, pact: Pact, provider: Party, buildUrl?: string): NewEvent {
+export function awaitingEvent(
+  name: typeof REQUIRING | 'test',
+  base: string,
+  pact: Pact,
+  provider: Party,
+  buildUrl?: string,
+): NewEvent {
   const variables = { buildUrl, providerVersionDescriptions: 'latest from main branch' };
   return pactEvent(name, base, { ...pact, provider }, undefined, variables);
 }
 
 /** Why a publication asks for no verification, if it does not. */
-export function whyNotRequired({ name, mainBranch }: { name: string; mainBranch?: string }, head: Head | undefined): string | undefined {
+export function whyNotRequired(
+  { name, mainBranch }: { name: string; mainBranch?: string },
+  head: Head | undefined,
+): string | undefined {
   if (head && !head.verified) return undefined;
-  if (head) return `${name} ${head.provider.version}, the latest version on ${mainBranch}, has already verified this content`;
+  if (head)
+    return `${name} ${head.provider.version}, the latest version on ${mainBranch}, has already verified this content`;
   return mainBranch === undefined
     ? `${name} has no version on a main branch yet: publish one of its versions with the branch main, or set its mainBranch`
     : `${name} has no version on its main branch, ${mainBranch}, yet`;

@@ -36,7 +36,11 @@ describe('a test names the versions that the real event would', () => {
     await pair.publish('3', pair.pact('/unverified'));
     expect(await tested(pair, 'provider_verification_failed')).toEqual(['1', 'broken', 'failure']);
     expect(await tested(pair, 'provider_verification_succeeded')).toEqual(['2', 'mended', 'success']);
-    expect(await tested(pair, 'contract_published', 'provider_verification_published')).toEqual(['2', 'mended', 'success']);
+    expect(await tested(pair, 'contract_published', 'provider_verification_published')).toEqual([
+      '2',
+      'mended',
+      'success',
+    ]);
   });
 });
 
@@ -57,16 +61,32 @@ test('the answer to a publisher says why no verification was asked for', async (
 
 describe('links behind a proxy', () => {
   const selfAt = async (url: string, headers: object) =>
-    JSON.parse((await rawRequest(url, { path: '/', headers: { host: 'localhost', accept: 'application/json', ...headers } })).text)._links.self.href;
+    JSON.parse(
+      (
+        await rawRequest(url, {
+          path: '/',
+          headers: { host: 'localhost', accept: 'application/json', ...headers },
+        })
+      ).text,
+    )._links.self.href;
 
   test.each([
-    [{ 'x-forwarded-scheme': 'https', 'x-forwarded-ssl': 'on', 'x-forwarded-port': '443' }, 'https://localhost/'],
+    [
+      { 'x-forwarded-scheme': 'https', 'x-forwarded-ssl': 'on', 'x-forwarded-port': '443' },
+      'https://localhost/',
+    ],
     [{ 'x-forwarded-scheme': 'https' }, 'https://localhost/'],
-    [{ 'x-forwarded-ssl': 'On', 'x-forwarded-proto': 'http', 'x-forwarded-port': '80' }, 'https://localhost/'],
+    [
+      { 'x-forwarded-ssl': 'On', 'x-forwarded-proto': 'http', 'x-forwarded-port': '80' },
+      'https://localhost/',
+    ],
     [{ 'x-forwarded-proto': 'HTTPS, http', 'x-forwarded-port': '8443' }, 'https://localhost:8443/'],
     [{ 'x-forwarded-host': 'hooks.test:81, inner', 'x-forwarded-port': '82' }, 'http://hooks.test:81/'],
     [{ forwarded: 'for=192.0.2.1;Proto=https;host="hooks.test", proto=http' }, 'https://hooks.test/'],
-    [{ 'x-forwarded-ssl': 'off', 'x-forwarded-scheme': 'javascript', 'x-forwarded-port': '1/x' }, 'http://localhost/'],
+    [
+      { 'x-forwarded-ssl': 'off', 'x-forwarded-scheme': 'javascript', 'x-forwarded-port': '1/x' },
+      'http://localhost/',
+    ],
   ])('follow %j', async (headers, href) => expect(await selfAt(stack.url, headers)).toBe(href));
 
   test('ignore a proxy that is not trusted', async () => {

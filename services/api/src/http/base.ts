@@ -6,9 +6,17 @@ const HOST = /^(\[[0-9a-f:.]+\]|[\w.-]+)(:\d{1,5})?$/i;
 /** The API's address as its caller knows it, without a trailing slash. */
 export function baseOf(request: Request, { settings }: Services): string {
   if (settings.baseUrl) return settings.baseUrl.replace(/\/+$/, '');
-  const { secure, host = request.headers.host ?? '', port } = settings.trustProxy > 0 ? forwarded(request) : {};
+  const {
+    secure,
+    host = request.headers.host ?? '',
+    port,
+  } = settings.trustProxy > 0 ? forwarded(request) : {};
   const parts = HOST.exec(host);
-  const address = !parts ? `localhost:${request.socket.localPort}` : port && !parts[2] ? `${host}:${port}` : host;
+  const address = !parts
+    ? `localhost:${request.socket.localPort}`
+    : port && !parts[2]
+      ? `${host}:${port}`
+      : host;
   return `${secure ? 'https' : 'http'}://${address}`;
 }
 

@@ -105,5 +105,9 @@ async function call(route: Route, request: Request, gate: Gate, services: Servic
 function otherMethod({ method }: Request, methods: string[], hint: string): Reply {
   const headers = { allow: [...methods, 'OPTIONS'].join(', ') };
   if (method === 'OPTIONS') return { status: 200, headers };
-  throw new HttpError(405, `This address does not take ${method}: use ${methods.join(' or ')}${hint}`, headers);
+  throw new HttpError(
+    405,
+    `This address does not take ${method}: use ${methods.join(' or ')}${hint}`,
+    headers,
+  );
 }

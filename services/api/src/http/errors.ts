@@ -44,7 +44,13 @@ export interface Failure {
 export function failureOf(error: unknown): Failure | undefined {
   if (error instanceof HttpError) return error;
   if (error instanceof ValidationError) {
- return { status: 400, message: error.message, errors: error.errors, inQuery: error instanceof QueryError };}
+    return {
+      status: 400,
+      message: error.message,
+      errors: error.errors,
+      inQuery: error instanceof QueryError,
+    };
+  }
   if (error instanceof UnreadableError) return { status: 400, message: error.message };
   if (error instanceof ConflictError) return { status: 409, message: error.message };
   if (error instanceof TooLargeError) return { status: 413, message: error.message };

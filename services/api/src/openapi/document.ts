@@ -90,7 +90,9 @@ function operationOf(route: Route): object {
     },
     responses: {
       ...Object.fromEntries(Object.entries(answers).map(([status, answer]) => [status, responseOf(answer)])),
-      default: failures ? responseOf({ description: FAILURE.description, schema: failures.schema, type: JSON_TYPE }) : { $ref: '#/components/responses/Failure' },
+      default: failures
+        ? responseOf({ description: FAILURE.description, schema: failures.schema, type: JSON_TYPE })
+        : { $ref: '#/components/responses/Failure' },
     },
   };
 }
