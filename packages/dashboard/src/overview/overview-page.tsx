@@ -13,6 +13,7 @@ import { href, setQuery, usePlace } from '../shell/router.ts';
 import { Attention } from './attention.tsx';
 import { Chart, type Series } from './chart.tsx';
 import { FirstSteps } from './first-steps.tsx';
+import { Outboxes } from './outboxes.tsx';
 
 const PERIODS = ['1h', '6h', '24h', '7d', '30d'];
 
@@ -48,6 +49,7 @@ export function OverviewPage(): JSX.Element {
         {(stats) => (
           <>
             <Figures stats={stats} />
+            <Outboxes outboxes={stats.outboxes} />
             {Object.values(stats.counts).some(Boolean) ? <Activity stats={stats} /> : <Unused />}
             {stats.workers.length > 0 && <Workers stats={stats} />}
           </>
