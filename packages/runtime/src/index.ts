@@ -13,4 +13,5 @@ export { settingWarnings } from './settings/warnings.ts';
 export { shutdownSignal, whenAborted } from './shutdown.ts';
 export { StartupError } from './startup-error.ts';
 export { type OnStop, type Service, startService } from './service.ts';
+export * from './tracing/index.ts';
 export { whitelistsOf } from './whitelists.ts';

@@ -3,11 +3,19 @@ import { settingsHelp } from '@hooklane/runtime';
 import { addKeysCommands } from './keys.ts';
 import { addListenCommand } from './listen.ts';
 import { addMigrateCommand } from './migrate.ts';
+import { addOutboxCommand } from './outbox.ts';
 import { addRoleCommands } from './roles.ts';
 import { addStartCommands } from './start.ts';
 
 // A command imports its service inside its action, so that the others start without it.
-const COMMANDS = [addStartCommands, addRoleCommands, addMigrateCommand, addListenCommand, addKeysCommands];
+const COMMANDS = [
+  addStartCommands,
+  addRoleCommands,
+  addMigrateCommand,
+  addListenCommand,
+  addKeysCommands,
+  addOutboxCommand,
+];
 
 export function addServerCommands(program: Command): void {
   for (const addCommand of COMMANDS) addCommand(program);

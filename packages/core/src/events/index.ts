@@ -1,4 +1,5 @@
 export * from './built-in-types.ts';
+export * from './cloud-event-origin.ts';
 export * from './event.ts';
 export * from './event-type.ts';
 export * from './names.ts';

@@ -1,6 +1,6 @@
 import { OneOf, Strict } from '@hooklane/core';
 import { VERSION } from '@hooklane/runtime';
-import { isOutage, isReachable, listLiveWorkers, readTotals } from '@hooklane/store';
+import { isOutage, isReachable, listLiveWorkers, listOutboxReports, readTotals } from '@hooklane/store';
 import { Type } from '@sinclair/typebox';
 import { JSON_TYPE, TEXT } from '../http/hal.ts';
 import { route } from '../http/route.ts';
@@ -19,11 +19,16 @@ const Readiness = Strict(
 async function refreshGauges({ db, waker, metrics }: Services): Promise<void> {
   metrics.dependencyUp.set({ dependency: 'queue' }, Number(waker.isReachable()));
   try {
-    const [totals, workers] = await Promise.all([readTotals(db), listLiveWorkers(db)]);
+    const [totals, workers, outboxes] = await Promise.all([
+      readTotals(db),
+      listLiveWorkers(db),
+      listOutboxReports(db),
+    ]);
     metrics.backlog.set(totals.notRun + totals.retrying);
     metrics.backlogAge.set(Math.max(0, Date.now() - (totals.oldestPendingAt?.getTime() ?? Infinity)) / 1000);
     metrics.paused.set(totals.paused);
     metrics.workers.set(workers.length);
+    metrics.showOutboxes(outboxes);
     metrics.dependencyUp.set({ dependency: 'postgres' }, 1);
   } catch (error) {
     if (!isOutage(error)) throw error;
