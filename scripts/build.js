@@ -1,4 +1,5 @@
-// Builds dist/: the command, the SDK with its types, and the dashboard. With --if-changed, only what is stale.
+// Builds dist/: the command, the SDK with its types, the dashboard and the portal.
+// With --if-changed, only what is stale.
 import { readdirSync, readFileSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { join, relative, resolve } from 'node:path';
@@ -73,13 +74,16 @@ const TARGETS = {
     inputs: ['packages/dashboard/src', 'packages/dashboard/public', 'packages/client/src'],
     build: async () => [
       ...(await bundle({
-        entryPoints: ['packages/dashboard/src/main.tsx'],
-        outdir: 'dist/ui',
+        entryPoints: {
+          'ui/main': 'packages/dashboard/src/main.tsx',
+          'portal/main': 'packages/dashboard/src/portal/main.tsx',
+        },
+        outdir: 'dist',
         target: 'es2022',
         minify: true,
       })),
       ...filesUnder('packages/dashboard/public').map((path) => [
-        join('dist/ui', relative('packages/dashboard/public', path)),
+        join('dist', relative('packages/dashboard/public', path)),
         readFileSync(path),
       ]),
     ],

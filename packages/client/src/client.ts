@@ -13,6 +13,7 @@ import { type Deliveries, deliveries } from './deliveries.ts';
 import { type Events, events, type EventTypes, eventTypes } from './events.ts';
 import { type Listing, listing } from './listing.ts';
 import type { CallOptions, ClientOptions } from './options.ts';
+import { type PortalLinks, portalLinks } from './portal-links.ts';
 import { createTransport, path } from './transport.ts';
 import { type Secrets, secrets, type Webhooks, webhooks } from './webhooks.ts';
 
@@ -24,6 +25,7 @@ export interface Client {
   webhooks: Webhooks;
   secrets: Secrets;
   deliveries: Deliveries;
+  portalLinks: PortalLinks;
   apiKeys: {
     /** The only time that the key itself is shown. */
     create(key: NewApiKey, options?: CallOptions): Promise<CreatedApiKey>;
@@ -52,6 +54,7 @@ export function createClient(clientOptions: ClientOptions = {}): Client {
     webhooks: webhooks(send),
     secrets: secrets(send),
     deliveries: deliveries(send),
+    portalLinks: portalLinks(send),
     apiKeys: {
       create: (body, options) => send('POST', '/api-keys', { ...options, body }),
       list: (options) => listing(send, '/api-keys', 'apiKeys', { ...options }),

@@ -1,6 +1,7 @@
 import type { JSX } from 'preact';
 import { AuditPage } from './access/audit-page.tsx';
 import { KeysPage } from './access/keys-page.tsx';
+import { PortalLinksPage } from './access/portal-links-page.tsx';
 import { useAccess } from './api/caller.ts';
 import type { Scope } from './api/types.ts';
 import { DeliveriesPage } from './deliveries/deliveries-page.tsx';
@@ -28,6 +29,7 @@ const ROUTES: [pattern: RegExp, page: (props: { uuid: string }) => JSX.Element, 
   [/^\/events$/, EventsPage, 'read'],
   [/^\/events\/view$/, EventPage, 'read'],
   [/^\/event-types$/, TypesPage, 'read'],
+  [/^\/portal-links$/, PortalLinksPage, 'manage'],
   [/^\/keys$/, KeysPage, 'admin'],
   [/^\/audit$/, AuditPage, 'admin'],
   [/^\/reference$/, ReferencePage],

@@ -17,6 +17,7 @@ const ACTIONS: Record<string, string> = {
   'webhook.updated': 'Edited a webhook',
   'webhook.enabled': 'Enabled a webhook',
   'webhook.disabled': 'Disabled a webhook',
+  'webhook.paused': 'Paused a webhook',
   'webhook.resumed': 'Resumed a webhook',
   'webhook.tested': 'Tested a webhook',
   'webhook.deleted': 'Deleted a webhook',
@@ -26,11 +27,18 @@ const ACTIONS: Record<string, string> = {
   'secret.removed': 'Removed a secret',
   'delivery.retried': 'Retried a delivery',
   'deliveries.replayed': 'Replayed deliveries',
+  'delivery.cancelled': 'Cancelled a delivery',
+  'deliveries.cancelled': 'Cancelled deliveries',
+  'deliveries.backfilled': 'Sent missed events',
+  'deliveries.stopped': 'Stopped a replay or cancel',
+  'event.erased': 'Erased a payload',
   'event-type.created': 'Created an event type',
   'event-type.updated': 'Edited an event type',
   'event-type.deleted': 'Deleted an event type',
   'key.created': 'Created a key',
   'key.revoked': 'Revoked a key',
+  'portal-link.created': 'Created a portal link',
+  'portal-link.revoked': 'Revoked a portal link',
 };
 
 export function AuditPage(): JSX.Element {
@@ -109,7 +117,7 @@ export function AuditPage(): JSX.Element {
 
 function Subject({ entry: { action, subject }, name }: { entry: AuditEntry; name?: string }): JSX.Element {
   const ofWebhook = /^(webhook|secret|deliveries)\./.test(action) && action !== 'webhook.deleted';
-  const section = action === 'delivery.retried' ? 'deliveries' : ofWebhook && 'webhooks';
+  const section = action.startsWith('delivery.') ? 'deliveries' : ofWebhook && 'webhooks';
   if (!section) return <span class="clip mono muted">{subject}</span>;
   return (
     <a class={name ? 'clip' : 'clip mono'} href={href(`/${section}/${subject}`)} title={subject}>

@@ -2,7 +2,7 @@ import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import { useAccess } from '../api/caller.ts';
 import { request } from '../api/request.ts';
-import type { ApiKey, ApiKeyList, CreatedApiKey, Scope } from '../api/types.ts';
+import type { ApiKeyList, CreatedApiKey, Scope } from '../api/types.ts';
 import { useResource } from '../api/use-resource.ts';
 import { Copyable } from '../parts/code.tsx';
 import { type Closable, Dialog, DialogButton } from '../parts/dialog.tsx';
@@ -11,7 +11,7 @@ import { Card, Page } from '../parts/page.tsx';
 import { Empty, Loaded, Notice } from '../parts/states.tsx';
 import { Table } from '../parts/table.tsx';
 import { Time } from '../parts/time.tsx';
-import { toast } from '../parts/toast.tsx';
+import { RevokeButton } from './revoke.tsx';
 
 const SCOPES: [Scope, string][] = [
   ['read', 'See webhooks, events and deliveries.'],
@@ -30,7 +30,7 @@ export function KeysPage(): JSX.Element {
   return (
     <Page
       title="API keys"
-      lead="A key with a target makes this dashboard that tenant's own portal."
+      lead="For applications and for your team. Give customers a portal link instead."
       actions={add}
     >
       <Card>
@@ -78,7 +78,11 @@ export function KeysPage(): JSX.Element {
                     look: 'number extra',
                     cell: ({ createdAt }) => <Time at={createdAt} />,
                   },
-                  { title: 'Actions', look: 'actions', cell: (key) => <RevokeButton apiKey={key} /> },
+                  {
+                    title: 'Actions',
+                    look: 'actions',
+                    cell: ({ id, name }) => <RevokeButton what="key" name={name} path={`/api-keys/${id}`} />,
+                  },
                 ]}
               />
             )
@@ -86,26 +90,6 @@ export function KeysPage(): JSX.Element {
         </Loaded>
       </Card>
     </Page>
-  );
-}
-
-function RevokeButton({ apiKey: { id, name } }: { apiKey: ApiKey }): JSX.Element {
-  async function revoke(): Promise<void> {
-    await request('DELETE', `/api-keys/${id}`);
-    toast('Revoked the key');
-  }
-  return (
-    <DialogButton label="Revoke" look="quiet">
-      {(close) => (
-        <Dialog
-          title={`Revoke ${name}?`}
-          close={close}
-          confirm={{ label: 'Revoke', danger: true, work: revoke }}
-        >
-          <p>Whatever uses this key is refused from now on. This cannot be undone.</p>
-        </Dialog>
-      )}
-    </DialogButton>
   );
 }
 

@@ -1,6 +1,9 @@
 export type Query = Record<string, string | number | boolean | null | undefined>;
 
-/** The bundle lies in /ui/, so its own address tells where Hooklane is, behind any prefix. */
+/** Hooklane, or in the portal, the operator's own name. */
+export const PRODUCT = document.title;
+
+/** The bundle lies in /ui/ or /portal/, so its own address tells where Hooklane is, behind any prefix. */
 export const UI_ROOT = new URL('.', import.meta.url).pathname.slice(0, -1);
 export const API_ROOT = new URL('..', import.meta.url).href.slice(0, -1);
 

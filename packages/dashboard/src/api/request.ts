@@ -1,4 +1,4 @@
-import { API_ROOT } from './address.ts';
+import { API_ROOT, PRODUCT } from './address.ts';
 import { apiKey, signOut } from './key.ts';
 
 export type FieldErrors = Record<string, string[]>;
@@ -44,7 +44,7 @@ export async function request<Data>(
   })
     .then(async (response) => ({ status: response.status, text: await response.text() }))
     .catch(() => {
-      throw new ApiError(0, 'Hooklane cannot be reached. Check that it is running, and your connection.');
+      throw new ApiError(0, `${PRODUCT} cannot be reached. It may be down, or you may be offline.`);
     });
   const data = parsed(text);
   if (status === 204 || (status < 300 && data !== undefined)) return { data: data as Data, text };
@@ -54,7 +54,7 @@ export async function request<Data>(
   const message = errors ? sentencesOf(errors).join('; ') : error;
   throw new ApiError(
     status,
-    message ?? `An answer with status ${status} came, but not from Hooklane.`,
+    message ?? `An answer with status ${status} came, but not from ${PRODUCT}.`,
     errors,
   );
 }

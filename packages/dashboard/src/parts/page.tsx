@@ -1,10 +1,11 @@
 import type { ComponentChildren, JSX } from 'preact';
 import { useEffect } from 'preact/hooks';
+import { PRODUCT } from '../api/address.ts';
 import { href } from '../shell/router.ts';
 import { Icon } from './icon.tsx';
 
 export function useTitle(title: string): void {
-  useEffect(() => void (document.title = `${title} · Hooklane`), [title]);
+  useEffect(() => void (document.title = `${title} · ${PRODUCT}`), [title]);
 }
 
 interface PageProps {

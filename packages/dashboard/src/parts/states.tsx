@@ -72,7 +72,7 @@ export function Failure({ error }: { error: ApiError }): JSX.Element {
         title={missing ? error.message : 'This could not be loaded'}
         action={!missing && <Button onClick={refresh}>Try again</Button>}
       >
-        {missing ? 'It may have been deleted, or belong to another target.' : error.message}
+        {missing ? 'It may have been deleted, or belong to someone else.' : error.message}
       </Empty>
     </div>
   );

@@ -1,5 +1,5 @@
 import type { ComponentChildren, JSX } from 'preact';
-import { useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { useLayoutEffect, useState } from 'preact/hooks';
 import { UI_ROOT } from '../api/address.ts';
 import { useAccess } from '../api/caller.ts';
 import { apiKey, signOut } from '../api/key.ts';
@@ -11,6 +11,7 @@ import { Notice } from '../parts/states.tsx';
 import { Toast } from '../parts/toast.tsx';
 import { useSignal } from '../signal.ts';
 import { Finder } from './finder.tsx';
+import { useFocusOnArrival } from './focus.ts';
 import { href, usePlace } from './router.ts';
 import { switchTheme, theme } from './theme.ts';
 
@@ -23,6 +24,7 @@ const SECTIONS: [path: string, label: string, icon: IconName, needs?: Scope][][]
   ],
   [
     ['/event-types', 'Event types', 'tag', 'read'],
+    ['/portal-links', 'Portal links', 'leave', 'manage'],
     ['/keys', 'API keys', 'key', 'admin'],
     ['/audit', 'Audit trail', 'list', 'admin'],
     ['/reference', 'API reference', 'code'],
@@ -33,15 +35,8 @@ export function Shell({ children }: { children: ComponentChildren }): JSX.Elemen
   const place = usePlace();
   const { may, tenant } = useAccess();
   const [menuOpen, setMenuOpen] = useState(false);
-  const main = useRef<HTMLElement>(null);
-  const shown = useRef(place.path);
-
+  const main = useFocusOnArrival();
   useLayoutEffect(() => setMenuOpen(false), [place]);
-  // As after a real page load, the keyboard and a screen reader start from the new page's top.
-  useLayoutEffect(() => {
-    if (shown.current !== place.path) main.current?.focus({ preventScroll: true });
-    shown.current = place.path;
-  }, [place.path]);
 
   const section = `/${place.path.split('/')[1]}`;
   return (

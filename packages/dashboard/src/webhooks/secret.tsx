@@ -1,7 +1,8 @@
-import type { JSX } from 'preact';
+import type { ComponentChildren, JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import { request } from '../api/request.ts';
-import type { Secret, Webhook } from '../api/types.ts';
+import { type Answer, request } from '../api/request.ts';
+import type { Webhook } from '../api/types.ts';
+import { DIALECTS } from '../editor/dialects.ts';
 import { ActionButton } from '../parts/button.tsx';
 import { Copyable } from '../parts/code.tsx';
 import { Dialog, DialogButton } from '../parts/dialog.tsx';
@@ -16,45 +17,50 @@ const GRACES = [
   ['604800', 'Also signs for a week'],
 ] as const;
 
+/** `children` are further buttons. */
 export function SecretCard({
-  webhook: { uuid, secret, dialect, signature },
+  webhook: { uuid, secret, dialect = 'standard', signature },
+  children,
 }: {
   webhook: Webhook;
+  children?: ComponentChildren;
 }): JSX.Element {
   const [shown, setShown] = useState<string>();
   const [grace, setGrace] = useState('86400');
-  // Only a Standard Webhooks header has room for two signatures.
-  const overlaps = secret && !signature && (dialect === 'standard' || dialect === 'pact');
+  const keyPair = String(signature?.algorithm) === 'ed25519';
+  const what = keyPair ? 'public key' : 'secret';
+  const overlaps = secret && (keyPair || (!signature && DIALECTS[dialect].twoSignatures));
   const path = `/webhooks/${uuid}/secret`;
 
-  const toggle = async (): Promise<void> =>
-    setShown(shown ? undefined : (await request<Secret>('GET', path)).data.secret);
+  const show = ({ data }: Answer<{ secret?: string; publicKey?: string }>): void =>
+    setShown(data.publicKey ?? data.secret);
+  const toggle = async (): Promise<void> => (shown ? setShown(undefined) : show(await request('GET', path)));
   async function rotate(): Promise<void> {
     const body = { graceSeconds: overlaps ? Number(grace) : 0 };
-    setShown((await request<Secret>('POST', `${path}/rotate`, { body })).data.secret);
-    toast('Generated a new secret');
+    show(await request('POST', `${path}/rotate`, { body }));
+    toast(`Generated a new ${what}`);
   }
 
   return (
-    <Card title="Signing secret" padded>
+    <Card title={keyPair ? 'Public key' : 'Signing secret'} padded>
       <p class="muted">
         {secret
-          ? 'The receiver uses it to check that a request is from Hooklane.'
-          : 'This webhook has no secret, so its requests are not signed.'}
+          ? 'With it, the receiving server can check that a request is genuine.'
+          : 'There is no secret, so requests are not signed.'}
       </p>
-      {shown && <Copyable text={shown} what="secret" />}
+      {shown && <Copyable text={shown} what={what} />}
       <div class="row">
         {secret && <ActionButton work={toggle}>{shown ? 'Hide' : 'Reveal'}</ActionButton>}
         {secret ? (
           <DialogButton label="Rotate">
             {(close) => (
-              <Dialog title="Rotate the secret?" close={close} confirm={{ label: 'Rotate', work: rotate }}>
+              <Dialog title={`Rotate the ${what}?`} close={close} confirm={{ label: 'Rotate', work: rotate }}>
                 <p>
-                  Requests are signed with a new secret from now on. Give it to the receiver
+                  Requests are signed with a new one from now on. Give it to the receiving server
                   {overlaps ? ' before the old one stops' : ' at once: the old one stops now'}.
                 </p>
                 {overlaps && (
-                  <SelectField label="The old secret" options={GRACES} value={grace} onChange={setGrace} />
+                  <SelectField label={`The old ${what}`} options={GRACES} value={grace} onChange={setGrace} />
                 )}
               </Dialog>
             )}
@@ -62,6 +68,7 @@ export function SecretCard({
         ) : (
           <ActionButton work={rotate}>Generate a secret</ActionButton>
         )}
+        {children}
       </div>
     </Card>
   );
