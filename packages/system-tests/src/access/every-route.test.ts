@@ -4,6 +4,7 @@ import { rawRequest, waitFor } from '@hooklane/testkit';
 import {
   absentResources,
   createKey,
+  createLink,
   createResources,
   nameOf,
   pathOf,
@@ -49,7 +50,7 @@ describe('the table of who may use what', () => {
     expect(described.sort()).toEqual(listed);
   });
 
-  test("lists all that the running Express serves, apart from the dashboard's files", async () => {
+  test("lists all that the running Express serves, apart from the two pages' files", async () => {
     let seen: any;
     const note = (message: any) => (seen = message.request);
     subscribe('http.server.request.start', note);
@@ -73,9 +74,11 @@ describe('the table of who may use what', () => {
     expect(routes.filter((route) => !single.includes(route)).map(({ path }) => path)).toEqual([
       ...new Set(ROUTES.map(({ path }) => path)),
     ]);
-    const mounts = layers.filter(({ route }) => !route).map((layer) => layer.match('/ui/a').path);
+    const mounts = layers
+      .filter(({ route }) => !route)
+      .map((layer) => (layer.match('/ui/a') || layer.match('/portal/a')) && layer.path);
     // The last two answer 404, and Express's own errors.
-    expect(mounts.filter((path) => path !== '/ui')).toEqual(['', '']);
+    expect(mounts.filter((path) => path !== '/ui' && path !== '/portal')).toEqual(['', '']);
   });
 });
 
@@ -83,15 +86,19 @@ describe('every route', () => {
   const ALL: Who[] = ['any key', 'read', 'publish', 'manage', 'admin'];
 
   /** With ids that name nothing and no body, so that a call that is let in changes nothing. */
-  async function expectAccess(authorization: string | undefined, allowed: Who[], url?: string) {
+  async function expectAccess(
+    authorization: string | undefined,
+    allowed: Who[],
+    { url = stack.url, portal = false } = {},
+  ) {
     const found: Record<string, unknown> = {};
     const expected: Record<string, unknown> = {};
     for (const route of ROUTES) {
       const { status } = await call(route, absentResources(stack), authorization, undefined, url);
-      const [who] = WHO_MAY[nameOf(route)]!;
+      const [who, , toPortal] = WHO_MAY[nameOf(route)]!;
+      const open = who === 'everybody' || (allowed.includes(who) && (!portal || toPortal));
       found[nameOf(route)] = [401, 403, 429].includes(status) || status >= 500 ? status : 'let in';
-      expected[nameOf(route)] =
-        who === 'everybody' || allowed.includes(who) ? 'let in' : authorization ? 403 : 401;
+      expected[nameOf(route)] = open ? 'let in' : authorization ? 403 : 401;
     }
     expect(found).toEqual(expected);
   }
@@ -107,6 +114,14 @@ describe('every route', () => {
     expectAccess(await bearer(scope), allowed),
   );
 
+  test.each<[string, boolean, Who[]]>([
+    ['a portal token', false, ['any key', 'read', 'manage']],
+    ['a read-only portal token', true, ['any key', 'read']],
+  ])('gives %s its share and no more', async (_, readOnly, allowed) => {
+    const { token } = await createLink(stack, 'acme', { readOnly });
+    await expectAccess(`Bearer ${token}`, allowed, { portal: true });
+  });
+
   test('takes the admin key', () => expectAccess('Bearer the-admin-key', ALL));
   test('takes the read-write account', () => expectAccess(`Basic ${btoa('writer:writes')}`, ALL));
   test('lets the read-only account read', () =>
@@ -114,14 +129,20 @@ describe('every route', () => {
 
   test('lets anybody read, and no more, under public read', async () => {
     const { url } = await stack.addApi({ PACT_BROKER_ALLOW_PUBLIC_READ: 'true' });
-    await expectAccess(undefined, ['any key', 'read'], url);
+    await expectAccess(undefined, ['any key', 'read'], { url });
   });
 
-  test("shows a tenant nothing of another, and lets it change nothing of another's", async () => {
-    const theirs = await createResources(stack, 'globex', 'globex');
+  test.each([
+    ["a tenant's key", 'globex', false],
+    ['a portal token', 'initech', true],
+  ])('shows %s nothing of another target, and lets it change nothing there', async (_, other, portal) => {
+    const theirs = await createResources(stack, other, other);
     await waitFor(async () => (await stack.delivery(theirs.delivery)).finishedAt);
-    const own = await createResources(stack, 'acme', 'acme');
-    const [owner, stranger] = [await bearer('admin', 'globex'), await bearer('admin', 'acme')];
+    const own = await createResources(stack, portal ? 'acme-2' : 'acme', 'acme');
+    const owner = await bearer('admin', other);
+    const stranger = portal
+      ? `Bearer ${(await createLink(stack, 'acme')).token}`
+      : await bearer('admin', 'acme');
     const routesFor = (...kinds: string[]) =>
       ROUTES.filter((route) => kinds.includes(WHO_MAY[nameOf(route)]![1]));
     const ownersView = async () => {
@@ -136,10 +157,11 @@ describe('every route', () => {
     const before = await ownersView();
 
     const traces = new RegExp(
-      [theirs.mark, theirs.webhook, theirs.delivery, theirs.key, theirs.url].join('|'),
+      [theirs.mark, theirs.webhook, theirs.delivery, theirs.key, theirs.link, theirs.url].join('|'),
     );
     for (const route of ROUTES) {
-      const [, tenancy] = WHO_MAY[nameOf(route)]!;
+      const [who, ofTenants, toPortal] = WHO_MAY[nameOf(route)]!;
+      const tenancy = portal && !toPortal && who !== 'everybody' ? 'refused' : ofTenants;
       const { status, text } = await call(route, theirs, stranger, sampleBody(route, own.url));
       const expected = { own: /^404$/, refused: /^403$/, within: /^20\d$/, shared: /^(200|404)$/ }[tenancy];
       expect([nameOf(route), `${status}`, text]).toEqual([

@@ -8,7 +8,7 @@ import {
   waitFor,
 } from '@hooklane/testkit';
 import type { TestWebhook } from '../test/client.ts';
-import { absentResources, createKey, pathOf } from '../test/resources.ts';
+import { absentResources, createKey, createLink, pathOf } from '../test/resources.ts';
 import { useStack } from '../test/stack.ts';
 
 /** These read back as they were written to a caller who may manage the webhook. */
@@ -38,6 +38,7 @@ const NEVER_SHOWN = {
   generated: '',
   managerKey: '',
   readerKey: '',
+  portalToken: '',
 };
 const planted = () => ({ ...IN_URL_OR_BODY, ...NEVER_SHOWN });
 
@@ -123,7 +124,9 @@ describeWith('redis-server', 'planted secrets', () => {
       generated: (await stack.api.get(`${webhooks[1]!.href}/secret`)).body.secret.slice('whsec_'.length),
       managerKey: (await createKey(stack, ['manage'])).key,
       readerKey: (await createKey(stack, ['read'])).key,
+      portalToken: (await createLink(stack, 'acme')).token,
     });
+    await stack.as(NEVER_SHOWN.portalToken).get('/webhooks').expect(200);
     await stack.as().get(`/me?key=${NEVER_SHOWN.readerKey}`).auth('writer', NEVER_SHOWN.account).expect(200);
     await stack.as(`${NEVER_SHOWN.adminKey}!`).get(`/events/${NEVER_SHOWN.readerKey}`).expect(401);
   });
@@ -148,7 +151,16 @@ describeWith('redis-server', 'planted secrets', () => {
     const sent = JSON.stringify(
       stack.receiver.requests.map(({ url, headers, text }) => [url, headers, text]),
     );
-    const kept = ['adminKey', 'account', 'signing', 'tlsKey', 'generated', 'managerKey', 'readerKey'];
+    const kept = [
+      'adminKey',
+      'account',
+      'signing',
+      'tlsKey',
+      'generated',
+      'managerKey',
+      'readerKey',
+      'portalToken',
+    ];
     expect(leaks(sent)).toEqual(Object.keys(planted()).filter((name) => !kept.includes(name)));
     for (const webhook of webhooks) {
       const { attempts } = await stack.delivery((await webhook.deliveries())[0].uuid);

@@ -17,7 +17,7 @@ export async function responseChecker(url: string): Promise<(response: Response)
   return (response) => {
     const method = response.request.method.toLowerCase();
     const { pathname } = new URL(response.request.url);
-    if (method === 'head' || method === 'options' || /^\/ui(\/|$)/.test(pathname)) return;
+    if (method === 'head' || method === 'options' || /^\/(ui|portal)(\/|$)/.test(pathname)) return;
     const call = `${response.request.method} ${pathname} answered ${response.status}`;
     const path = templates.find(
       ({ path, pattern }) => pattern.test(pathname) && document.paths[path][method],

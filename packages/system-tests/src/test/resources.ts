@@ -13,6 +13,7 @@ export interface Resources {
   event: string;
   delivery: string;
   key: string;
+  link: string;
   /** Of the pact between `${mark}-web` and `${mark}-api`, which is the operator's. */
   sha: string;
 }
@@ -20,8 +21,9 @@ export interface Resources {
 export const nameOf = ({ method, path }: Route) => `${method} ${path}`;
 
 export function absentResources({ receiver }: Client): Resources {
-  const [webhook, event, delivery, key] = [randomUUID(), randomUUID(), randomUUID(), randomUUID()];
-  return { mark: 'absent', url: receiver.url, webhook, event, delivery, key, sha: '0'.repeat(40) };
+  const id = randomUUID();
+  const ids = { webhook: id, event: id, delivery: id, key: id, link: id };
+  return { mark: 'absent', url: receiver.url, ...ids, sha: '0'.repeat(40) };
 }
 
 export async function createKey({ api }: Client, scopes: string[], target?: string, name = scopes.join()) {
@@ -31,11 +33,20 @@ export async function createKey({ api }: Client, scopes: string[], target?: stri
   };
 }
 
+export async function createLink({ api }: Pick<Client, 'api'>, target: string, more?: object) {
+  const { body } = await api
+    .post('/portal-links')
+    .send({ target, ...more })
+    .expect(201);
+  return body as { id: string; url: string; token: string; expiresAt: string };
+}
+
 export async function createResources(client: Client, mark: string, target?: string): Promise<Resources> {
   const webhook = await client.addWebhook({ target, description: mark, events: [`${mark}.*`] });
   const { id: event } = await webhook.publish({ mark }, { id: `${mark}-1`, name: `${mark}.made` });
   const [{ uuid: delivery }] = await webhook.deliveries();
   const { id: key } = await createKey(client, ['read'], target, mark);
+  const { id: link } = await createLink(client, target ?? mark);
   const pact = await client.api
     .put(`/pacts/provider/${mark}-api/consumer/${mark}-web/version/1`)
     .send({ interactions: [{ description: mark }] })
@@ -45,15 +56,15 @@ export async function createResources(client: Client, mark: string, target?: str
     .post(`${new URL(href).pathname}/verification-results`)
     .send({ success: true, providerApplicationVersion: '1' })
     .expect(201);
-  return { mark, url: webhook.url, webhook: webhook.uuid, event, delivery, key, sha };
+  return { mark, url: webhook.url, webhook: webhook.uuid, event, delivery, key, link, sha };
 }
 
 /** The value of each parameter in a route's path. */
 export function paramsOf({ path }: Route, resources: Resources): Record<string, string> {
-  const { mark, webhook, event, delivery, key, sha } = resources;
+  const { mark, webhook, event, delivery, key, link, sha } = resources;
   return {
     uuid: path.startsWith('/triggered-webhooks') ? delivery : webhook,
-    id: path.startsWith('/api-keys') ? key : event,
+    id: { 'api-keys': key, 'portal-links': link }[path.split('/')[1]!] ?? event,
     name: `${mark}.made`,
     consumer: `${mark}-web`,
     provider: `${mark}-api`,

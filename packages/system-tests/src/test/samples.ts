@@ -115,6 +115,7 @@ const SAMPLES: Record<string, (url: string) => object> = {
     reset: true,
     dryRun: false,
   }),
+  NewPortalLink: () => ({ target: 'acme', expiresInSeconds: 60, readOnly: true, dialect: 'standard' }),
   'POST /api-keys': () => ({ name: 'Café', scopes: ['read', 'publish'] }),
 };
 

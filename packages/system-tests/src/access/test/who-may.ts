@@ -19,6 +19,7 @@ export const WHO_MAY: Access = {
   'POST /events/batch': ['publish', 'within'],
   'GET /events': ['read', 'within'],
   'GET /events/:id': ['read', 'own'],
+  'GET /events/:id/near-misses': ['read', 'own'],
 
   'GET /event-types': ['read', 'shared', 'portal'],
   'GET /event-types/:name': ['read', 'shared', 'portal'],
