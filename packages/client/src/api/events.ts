@@ -124,10 +124,18 @@ export interface Event extends EventSummary {
   };
   silent?: boolean;
   secure?: boolean;
+  cloudEvent?: CloudEventOrigin;
   _embedded: {
     /** Up to 1,000. The link `deliveries` lists all. */
     triggeredWebhooks: Delivery[];
   };
+}
+
+/** The CloudEvent that it was published as. */
+export interface CloudEventOrigin {
+  attributes: Record<string, string | number | boolean>;
+  /** How the payload holds its data. */
+  data: 'json' | 'base64' | 'none';
 }
 
 export interface Delivery {

@@ -10,10 +10,10 @@ import { toast } from '../parts/toast.tsx';
 import { go, href } from '../shell/router.ts';
 
 /** Reads the definition afresh, so that an edit made since the page loaded is not undone. */
-async function setEnabled(uuid: string, enabled: boolean): Promise<void> {
+export async function setEnabled(uuid: string, enabled: boolean, noun = 'webhook'): Promise<void> {
   const { text } = await request('GET', `/webhooks/${uuid}`);
   await request('PUT', `/webhooks/${uuid}`, { body: withValue(text, 'enabled', String(enabled)) });
-  toast(`${enabled ? 'Enabled' : 'Disabled'} the webhook`);
+  toast(`${enabled ? 'Enabled' : 'Disabled'} the ${noun}`);
 }
 
 export function EnableButton({ uuid }: { uuid: string }): JSX.Element {

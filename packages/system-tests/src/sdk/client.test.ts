@@ -144,6 +144,10 @@ test('manages keys and event types, and reads the state of the service', async (
   await hooklane.apiKeys.revoke(id);
   expect(await hooklane.audit({ subject: id }).all()).toHaveLength(2);
 
+  const link = await hooklane.portalLinks.create({ target: 'acme' });
+  expect(await hooklane.portalLinks.list({ target: 'acme' }).all()).toMatchObject([{ id: link.id }]);
+  await hooklane.portalLinks.revoke(link.id);
+
   await hooklane.eventTypes.put('a:b', { example: { n: 1 } });
   expect(await hooklane.eventTypes.list().all()).toContainEqual(await hooklane.eventTypes.get('a:b'));
   await hooklane.eventTypes.delete('a:b');

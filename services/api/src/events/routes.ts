@@ -1,4 +1,4 @@
-import { contextOf, EventSchema, Name, RawJson, Strict } from '@hooklane/core';
+import { CloudEventOriginSchema, contextOf, EventSchema, Name, RawJson, Strict } from '@hooklane/core';
 import { listDeliveries, listEvents } from '@hooklane/store';
 import { Type } from '@sinclair/typebox';
 import { targetWithin } from '../access/caller.ts';
@@ -19,6 +19,7 @@ const EventView = Strict(
   {
     ...EventSchema.properties,
     ...EventSummaryView.properties,
+    cloudEvent: Optional(CloudEventOriginSchema),
     _embedded: Strict({
       triggeredWebhooks: Type.Array(DeliveryView, {
         description: 'Up to 1,000. The link `deliveries` lists all.',
