@@ -13,7 +13,11 @@ export function withStore<T>(
   return withDatabase(context, 'borrow', async (env) => {
     const settings = loadSettings(env);
     const store = await import('@hooklane/store');
-    const db = store.openDatabase({ url: settings.databaseUrl!, poolSize: settings.databasePoolSize });
+    const db = store.openDatabase({
+      url: settings.databaseUrl!,
+      schema: settings.databaseSchema,
+      poolSize: settings.databasePoolSize,
+    });
     try {
       return await work(store, db, settings);
     } finally {

@@ -1,17 +1,13 @@
-import { ConfigurationError, messageOf } from '@hooklane/core';
-import {
-  createPostgresBackend,
-  type Processor,
-  Queue,
-  type QueueOptions,
-  Worker,
-  type WorkerOptions,
-} from 'bullmq';
-import { connectRedis, isCluster } from './redis.ts';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { refusalOf } from '@hooklane/connect/redis';
+import { ConfigurationError } from '@hooklane/core';
+import { type BackendFactory, type Processor, Queue, Worker, type WorkerOptions } from 'bullmq';
+import { type Link, type Role, within } from './link.ts';
+import { linkToPostgres, migrateQueue, type QueueDatabase } from './on-postgres.ts';
+import { evictionWarning, examineRedis, linkToRedis } from './on-redis.ts';
 
-export interface BackendSettings {
+export interface BackendSettings extends QueueDatabase {
   redisUrl?: string;
-  databaseUrl: string;
 }
 
 export interface Consumer {
@@ -32,108 +28,101 @@ export interface Backend {
     queue: string,
     processor: Processor<Data>,
     options: Partial<WorkerOptions>,
-  ): Promise<Consumer>;
+  ): Promise<Consumer & { worker: Worker<Data> }>;
 }
 
-/** A connection that says nothing for this long is half open. A consumer's waits up to ten seconds by design. */
-const SILENCE_MS = { producer: 3000, consumer: 15_000 };
 const CLOSING_MS = 2000;
+export const RETRY_MS = 1000;
 
-interface Link {
-  options: QueueOptions;
-  factory?: never;
-  /** Postgres is known to be up, and BullMQ never retries a first connection to it. Redis may come later. */
-  awaitReady: boolean;
-  isDown(): boolean;
-  disconnect(): void;
+/** A refusal becomes a `ConfigurationError` that says what to change. */
+function explained(error: unknown): unknown {
+  const refusal = refusalOf(error);
+  return refusal ? new ConfigurationError(`Redis at REDIS_URL: ${refusal.message}`) : error;
 }
 
-export function createBackend(
-  { redisUrl, databaseUrl }: BackendSettings,
-  onError: (error: unknown) => void,
-): Backend {
-  function link(role: keyof typeof SILENCE_MS): Link {
-    if (!redisUrl) {
-      const connection = {
-        connectionString: databaseUrl,
-        application_name: 'hooklane-queue',
-        migrate: true,
-        max: 2,
-        keepAlive: true,
-        connectionTimeoutMillis: SILENCE_MS.consumer,
-        query_timeout: SILENCE_MS.consumer,
-      };
-      // BullMQ's types follow the backend, which here is only known at run time.
-      const options = { connection } as QueueOptions;
-      return {
-        options,
-        factory: createPostgresBackend as never,
-        awaitReady: true,
-        isDown: () => false,
-        disconnect() {},
-      };
-    }
-    const connection = connectRedis(redisUrl, {
-      socketTimeout: SILENCE_MS[role],
-      ...(role === 'producer'
-        ? { enableOfflineQueue: false, maxRetriesPerRequest: 0 }
-        : { maxRetriesPerRequest: null }),
-    });
-    connection.on('error', onError);
-    // On a cluster, the braces keep a queue's keys in one slot.
-    const prefix = isCluster(redisUrl) ? '{bull}' : 'bull';
-    // BullMQ asks for the version once, and a producer whose one question failed would never work.
-    const options = { connection, prefix, skipVersionCheck: role === 'producer' };
-    return {
-      options,
-      awaitReady: false,
-      isDown: () => connection.status !== 'ready',
-      disconnect: () => connection.disconnect(),
-    };
+/** BullMQ asks for a job again at once after any error but a lost connection, which would keep a core busy. */
+function restingAfterFaults(factory: BackendFactory, closing: AbortSignal): BackendFactory {
+  async function rest(error: unknown): Promise<never> {
+    await sleep(RETRY_MS, undefined, { signal: closing }).catch(() => {});
+    throw error;
+  }
+  return (...given) => {
+    const backend = factory(...given);
+    const [take, wait] = [backend.moveToActive.bind(backend), backend.waitForJob.bind(backend)];
+    backend.moveToActive = (token, name) => take(token, name).catch(rest);
+    backend.waitForJob = (seconds) => wait(seconds).catch(rest);
+    return backend;
+  };
+}
+
+export function createBackend(settings: BackendSettings, onFault: (error: unknown) => void): Backend {
+  const { redisUrl } = settings;
+  const explain = redisUrl ? explained : (error: unknown) => error;
+  const onError = (error: unknown): void => onFault(explain(error));
+  const fail = (error: unknown): Promise<never> => Promise.reject(explain(error));
+
+  /** Only a mistake that cannot heal stops start-up. After any other, Postgres and the sweeper carry on. */
+  async function prepare(): Promise<unknown> {
+    if (!redisUrl) return migrateQueue(settings);
+    const report = await examineRedis(redisUrl);
+    if (report.lasting) throw new ConfigurationError(`Redis at REDIS_URL: ${report.fault}`);
+    const warning = evictionWarning(report);
+    return warning && onFault(new ConfigurationError(warning));
+  }
+
+  let prepared: Promise<unknown> | undefined;
+  async function link(role: Role): Promise<Link> {
+    await (prepared ??= prepare());
+    return redisUrl ? linkToRedis(redisUrl, role, onError) : linkToPostgres(settings);
   }
 
   return {
     async producer<Data>(name: string) {
-      const { options, factory, awaitReady, disconnect } = link('producer');
+      const { options, factory, awaitReady, disconnect } = await link('producer');
       const queue = new Queue(name, { ...options, streams: { events: { maxLen: 100 } } }, factory);
       queue.on('error', onError);
-      if (awaitReady) await untilReady(queue);
+      const close = (): Promise<void> => within(CLOSING_MS, queue.close()).then(disconnect);
+      if (awaitReady) await untilReady(queue, close);
       return {
         add: async (data: Data) =>
-          void (await queue.add(name, data, { removeOnComplete: true, removeOnFail: true })),
-        countWaiting: () => queue.getWaitingCount(),
-        close: () => within(CLOSING_MS, queue.close()).then(disconnect),
+          void (await queue.add(name, data, { removeOnComplete: true, removeOnFail: true }).catch(fail)),
+        countWaiting: () => queue.getWaitingCount().catch(fail),
+        close,
       };
     },
 
-    async consumer(name, processor, given) {
-      const { options, factory, awaitReady, isDown, disconnect } = link('consumer');
-      const worker = new Worker(name, processor, { ...given, ...options, runRetryDelay: 1000 }, factory);
+    async consumer<Data>(name: string, processor: Processor<Data>, given: Partial<WorkerOptions>) {
+      const { options, factory, awaitReady, isDown, disconnect } = await link('consumer');
+      const closing = new AbortController();
+      const all = { ...given, ...options, runRetryDelay: RETRY_MS };
+      const worker = new Worker<Data>(
+        name,
+        processor,
+        all,
+        restingAfterFaults(factory, closing.signal) as never,
+      );
       worker.on('error', onError);
-      if (awaitReady) await untilReady(worker);
-      // Unless it is forced, closing waits for Redis to come back, and keeps reconnecting until then.
-      return { close: () => within(CLOSING_MS, worker.close(isDown())).then(disconnect) };
+      async function close(): Promise<void> {
+        // Unless it is forced, closing waits for Redis to come back, and keeps reconnecting until then.
+        const closed = worker.close(isDown());
+        closing.abort();
+        await within(CLOSING_MS, closed);
+        disconnect();
+      }
+      if (awaitReady) await untilReady(worker, close);
+      return { worker, close };
     },
   };
 }
 
-async function untilReady(client: {
-  waitUntilReady(): Promise<unknown>;
-  close(): Promise<void>;
-}): Promise<void> {
+async function untilReady(
+  client: { waitUntilReady(): Promise<unknown> },
+  close: () => Promise<void>,
+): Promise<void> {
   try {
     await client.waitUntilReady();
   } catch (error) {
-    await within(CLOSING_MS, client.close());
-    throw new ConfigurationError(
-      `The queue cannot run on the Postgres at DATABASE_URL: ${messageOf(error)}. Behind a pooler such as PgBouncer, set REDIS_URL`,
-    );
+    await close();
+    throw error;
   }
-}
-
-/** Waits for `work` to end either way, but no longer than `ms`: BullMQ's calls hang while Redis is down. */
-export async function within(ms: number, work: Promise<unknown>): Promise<void> {
-  let timer: NodeJS.Timeout | undefined;
-  await Promise.race([work.catch(() => {}), new Promise((resolve) => (timer = setTimeout(resolve, ms)))]);
-  clearTimeout(timer);
 }

@@ -1,14 +1,15 @@
-import { DelayedError, UnrecoverableError } from 'bullmq';
-import type { Backend, Consumer } from './backend.ts';
-
-/** The queue that other applications publish onto. */
-export const EVENTS_QUEUE = 'hooklane-events';
+import { DelayedError, type Job, UnrecoverableError } from 'bullmq';
+import { type Backend, type Consumer, RETRY_MS } from './backend.ts';
+import { EVENTS_QUEUE } from './link.ts';
+import { emptyOldJobs, keepOnlyReceipt, receiptIn } from './stored-jobs.ts';
 
 export interface EventJob {
   id: string;
   /** When it was added, by its producer's clock. */
   timestamp: number;
   data: unknown;
+  /** The producer's trace context, where BullMQ's telemetry keeps it. */
+  telemetry?: string;
 }
 
 /** A `refused` job fails for good and stays for inspection. One that is `postponed` comes back. */
@@ -17,18 +18,39 @@ export type JobResult = { stored: unknown } | { refused: string } | { postponedM
 /** A reason may quote the job. Postgres would refuse these characters, and the job would never end. */
 const storable = (text: string): string => text.replaceAll('\0', '\uFFFD').toWellFormed();
 
-export function consumeEventJobs(
+async function postpone(job: Job<unknown>, token: string | undefined, ms: number): Promise<never> {
+  await job.moveToDelayed(Date.now() + ms, token);
+  throw new DelayedError();
+}
+
+export async function consumeEventJobs(
   backend: Backend,
   handle: (job: EventJob) => Promise<JobResult>,
 ): Promise<Consumer> {
-  return backend.consumer<unknown>(
+  const { worker, close } = await backend.consumer<unknown>(
     EVENTS_QUEUE,
     async (job, token) => {
-      const result = await handle({ id: job.id as string, timestamp: job.timestamp, data: job.data });
-      if ('stored' in result) return result.stored;
+      const earlier = receiptIn(job);
+      if (earlier) return { ...earlier, duplicate: true };
+      const result = await handle({
+        id: job.id as string,
+        timestamp: job.timestamp,
+        data: job.data,
+        telemetry: job.opts.telemetry?.metadata,
+      });
+      if ('stored' in result) {
+        if (
+          await keepOnlyReceipt(job, result.stored).then(
+            () => true,
+            () => false,
+          )
+        )
+          return result.stored;
+        // It comes back as a duplicate, to be emptied then.
+        return postpone(job, token, RETRY_MS);
+      }
       if ('refused' in result) throw new UnrecoverableError(storable(result.refused));
-      await job.moveToDelayed(Date.now() + result.postponedMs, token);
-      throw new DelayedError();
+      return postpone(job, token, result.postponedMs);
     },
     {
       concurrency: 100,
@@ -39,4 +61,12 @@ export function consumeEventJobs(
       removeOnComplete: { count: 1000 },
     },
   );
+  const closing = new AbortController();
+  void emptyOldJobs(worker, closing.signal);
+  return {
+    close() {
+      closing.abort();
+      return close();
+    },
+  };
 }

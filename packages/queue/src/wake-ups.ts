@@ -2,9 +2,8 @@
  * A wake-up is a job that says "these lanes have work". It holds lane numbers and nothing else, and it only
  * saves time: the sweeper finds every lane whose wake-up is lost. So nobody waits for one to be added.
  */
-import { type Backend, type Consumer, within } from './backend.ts';
-
-const QUEUE = 'hooklane-lanes';
+import type { Backend, Consumer } from './backend.ts';
+import { LANES_QUEUE, within } from './link.ts';
 
 /** Small enough that a large fan-out spreads over the workers. */
 const LANES_PER_JOB = 100;
@@ -30,11 +29,12 @@ export interface Waker {
 }
 
 export async function openWaker(backend: Backend, faults: Faults): Promise<Waker> {
-  const producer = await backend.producer<string[]>(QUEUE);
+  const producer = await backend.producer<string[]>(LANES_QUEUE);
   const unsent = new Set<string>();
   let sending: Promise<void> | undefined;
   let waiting = 0;
   let answeredAt = -Infinity;
+  let failing = false;
   let probing: Promise<void> | undefined;
 
   async function send(): Promise<void> {
@@ -51,19 +51,23 @@ export async function openWaker(backend: Backend, faults: Faults): Promise<Waker
 
   function fail(error: unknown): void {
     answeredAt = -Infinity;
+    failing = true;
     faults.failed(error);
   }
 
-  function probe(): Promise<void> {
-    return (probing ??= producer
-      .countWaiting()
-      .then((count) => {
-        waiting = count;
-        answeredAt = performance.now();
-        faults.recovered();
-      }, fail)
-      .finally(() => (probing = undefined)));
+  async function ask(): Promise<void> {
+    // A Redis that is full or a replica still counts, so only a write shows that a fault is over.
+    if (failing) await producer.add([]);
+    waiting = await producer.countWaiting();
+    failing = false;
+    answeredAt = performance.now();
+    faults.recovered();
   }
+
+  const probe = (): Promise<void> =>
+    (probing ??= ask()
+      .catch(fail)
+      .finally(() => (probing = undefined)));
 
   await within(PROBE_INTERVAL_MS, probe());
   const timer = setInterval(() => void probe(), PROBE_INTERVAL_MS).unref();
@@ -86,5 +90,5 @@ export async function openWaker(backend: Backend, faults: Faults): Promise<Waker
 
 /** A job is done once `onWake` knows of its lanes. */
 export function consumeWakeUps(backend: Backend, onWake: (lanes: string[]) => void): Promise<Consumer> {
-  return backend.consumer<string[]>(QUEUE, async ({ data }) => onWake(data), { concurrency: 1 });
+  return backend.consumer<string[]>(LANES_QUEUE, async ({ data }) => onWake(data), { concurrency: 1 });
 }

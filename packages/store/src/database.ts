@@ -1,4 +1,6 @@
-import { openConnections, TIMEOUT_MS } from './connections.ts';
+import { TIMEOUT_MS } from './connection-deadline.ts';
+import { type Connection, type DatabaseOptions, openConnections } from './connections.ts';
+import { beginIn } from './session.ts';
 import { isPrepared, type Statement } from './statement.ts';
 
 export interface QueryOptions {
@@ -17,6 +19,8 @@ export interface Transaction extends Queryable {
 
 export interface Database extends Queryable {
   url: string;
+  /** As it was given to `openDatabase`. */
+  schema?: string;
   transaction<Result>(work: (tx: Transaction) => Promise<Result>): Promise<Result>;
   close(): Promise<void>;
 }
@@ -24,44 +28,51 @@ export interface Database extends Queryable {
 /** For batches of background work, which nobody waits for. */
 export const UNHURRIED: QueryOptions = { extraMs: 30_000 };
 
-/** A frozen process must not keep its locks. */
-const LIMIT_IDLING = `SET LOCAL idle_in_transaction_session_timeout = '10s'`;
+async function inTransaction<Result>(connection: Connection, work: () => Promise<Result>): Promise<Result> {
+  try {
+    await connection.query(beginIn(connection.session));
+    const result = await work();
+    await connection.query('COMMIT');
+    return result;
+  } catch (error) {
+    // If this fails too, the connection is dropped, which rolls back as well.
+    await connection.query('ROLLBACK').catch(() => {});
+    throw error;
+  }
+}
 
-export function openDatabase({ url, poolSize }: { url: string; poolSize: number }): Database {
-  const connections = openConnections(url, poolSize);
+export function openDatabase(options: DatabaseOptions): Database {
+  const connections = openConnections(options);
 
   return {
-    url,
+    url: options.url,
+    schema: options.schema,
     close: connections.close,
 
-    async query(statement, values = [], { extraMs = 0 } = {}) {
-      const connection = await connections.take(isPrepared(statement) ? 'force_generic_plan' : 'auto');
+    async query<Row>(statement: Statement, values?: unknown[], { extraMs = 0 } = {}) {
+      const connection = await connections.take();
+      const run = (): Promise<Row[]> => connection.query(statement, values, TIMEOUT_MS + extraMs);
       try {
-        return await connection.query(statement, values, TIMEOUT_MS + extraMs);
+        await connection.plan(isPrepared(statement) ? 'force_generic_plan' : 'auto');
+        return await (connection.session.localSettings.length > 0 ? inTransaction(connection, run) : run());
       } finally {
         connection.release();
       }
     },
 
     async transaction(work) {
-      const connection = await connections.take('auto');
+      const connection = await connections.take();
       const committed: (() => void)[] = [];
       const tx: Transaction = {
-        query: (statement, values = [], { extraMs = 0 } = {}) =>
+        query: (statement, values, { extraMs = 0 } = {}) =>
           connection.query(statement, values, TIMEOUT_MS + extraMs),
         afterCommit: (action) => void committed.push(action),
       };
       try {
-        await tx.query('BEGIN');
-        await tx.query(LIMIT_IDLING);
-        const result = await work(tx);
-        await tx.query('COMMIT');
+        await connection.plan();
+        const result = await inTransaction(connection, () => work(tx));
         for (const action of committed) action();
         return result;
-      } catch (error) {
-        // If this fails too, the connection is dropped, which rolls back as well.
-        await tx.query('ROLLBACK').catch(() => {});
-        throw error;
       } finally {
         connection.release();
       }

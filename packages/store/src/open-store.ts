@@ -5,6 +5,7 @@ import { migrate, pendingMigrations } from './schema/migrate.ts';
 
 export interface StoreSettings {
   databaseUrl?: string;
+  databaseSchema?: string;
   databasePoolSize: number;
   autoMigrate: boolean;
   encryptionKeys: Buffer[];
@@ -14,7 +15,11 @@ export interface StoreSettings {
 export async function openStore(settings: StoreSettings): Promise<{ db: Database; keyring: Keyring }> {
   if (!settings.databaseUrl) throw new ConfigurationError('DATABASE_URL is required');
   const keyring = createKeyring(settings.encryptionKeys);
-  const db = openDatabase({ url: settings.databaseUrl, poolSize: settings.databasePoolSize });
+  const db = openDatabase({
+    url: settings.databaseUrl,
+    schema: settings.databaseSchema,
+    poolSize: settings.databasePoolSize,
+  });
   try {
     if (settings.autoMigrate) await migrate(db);
     const pending = await pendingMigrations(db);

@@ -7,14 +7,14 @@ export type Planning = 'auto' | 'force_generic_plan';
 /** A plan that was made while a table was nearly empty reads all of it, so none is kept for long. */
 const PLAN_LIFE_MS = 2000;
 
-/** Gives the statements that make a session ready to plan in this way. */
-export type PlanFor = (planning: Planning, now: number) => string[];
+/** Gives the statements that make a session ready to plan in this way, or as it does now. */
+export type PlanFor = (planning: Planning | undefined, now: number) => string[];
 
 /** Follows how one session plans. */
 export function trackPlanning(): PlanFor {
   let current: Planning = 'auto';
   let plannedAt: number | undefined;
-  return (planning, now) => {
+  return (planning = current, now) => {
     const statements = planning === current ? [] : [`SET plan_cache_mode = ${planning}`];
     current = planning;
     if (now - (plannedAt ??= now) < PLAN_LIFE_MS) return statements;

@@ -29,8 +29,11 @@ export function configOf(statement: Statement, values: unknown[], mayPrepare: bo
   return { name: mayPrepare ? statement.name : undefined, text: statement.text, values, rowMode: 'array' };
 }
 
-/** Rows as the rest of the code writes objects: names in camel case, and undefined for NULL. */
-export function rowsOf<Row>({ fields, rows }: pg.QueryArrayResult<unknown[]>): Row[] {
+type Result = pg.QueryArrayResult<unknown[]>;
+
+/** Rows as the rest of the code writes objects: names in camel case, and undefined for NULL. Of several statements, the last's. */
+export function rowsOf<Row>(result: Result | Result[]): Row[] {
+  const { fields, rows } = Array.isArray(result) ? result.at(-1)! : result;
   const names = fields.map(({ name }) => name.replace(/_(.)/g, (_, letter: string) => letter.toUpperCase()));
   return rows.map((values) => {
     const row: Record<string, unknown> = {};

@@ -1,7 +1,14 @@
 import { randomBytes } from 'node:crypto';
 import { chownSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { connectionUrl, createCluster, freePort, runCluster, signalIfAlive } from '@hooklane/cli/postgres';
+import {
+  binariesFor,
+  connectionUrl,
+  createCluster,
+  freePort,
+  runCluster,
+  signalIfAlive,
+} from '@hooklane/cli/postgres';
 import pg from 'pg';
 import { descendantsOf } from './processes.ts';
 import { scratchFolder } from './scratch.ts';
@@ -81,12 +88,16 @@ export async function startPostgres({
   const scratch = scratchFolder();
   const folder = join(scratch.path, 'postgres');
   const password = randomBytes(16).toString('hex');
-  createCluster(folder, { password, fsync });
+  const binaries = binariesFor(folder, { given: process.env.HOOKLANE_POSTGRES_BIN, say: console.error });
+  if (binaries.source === 'npm' && process.env.CI)
+    throw new Error("CI needs Debian's or conda-forge's Postgres.");
+  createCluster(folder, { binaries, password, fsync });
   if (tls) installCertificate(folder, tls);
 
   const port = await freePort();
   const run = () =>
     runCluster(folder, {
+      binaries,
       port,
       parameters: { fsync: String(fsync), ssl: String(Boolean(tls)), max_connections: 500, ...parameters },
     });

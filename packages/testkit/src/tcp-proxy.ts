@@ -17,13 +17,15 @@ export interface TcpProxy {
   restore(): void;
   /** Ends a black hole for new connections only. Those that are open stay silent for ever. */
   abandon(): void;
+  /** Leads new connections to another loopback server, as after a failover. */
+  pointAt(targetUrl: string): void;
   close(): Promise<void>;
 }
 
 /** Stands between a client and the loopback server at `targetUrl`, to break the network between them. */
 export async function startTcpProxy(targetUrl: string): Promise<TcpProxy> {
   const url = new URL(targetUrl);
-  const targetPort = Number(url.port);
+  let targetPort = Number(url.port);
   const sockets = new Set<Socket>();
   const abandoned = new WeakSet<Socket>();
   let refusing = false;
@@ -73,6 +75,7 @@ export async function startTcpProxy(targetUrl: string): Promise<TcpProxy> {
       for (const socket of sockets) abandoned.add(socket);
       heldBack = undefined;
     },
+    pointAt: (to) => void (targetPort = Number(new URL(to).port)),
     async close() {
       const closed = new Promise((resolve) => server.close(resolve));
       cut();

@@ -27,7 +27,7 @@ export function startApi(settings: Settings, logger: Logger): Promise<Service> {
     onStop(db.close);
 
     const queueFaults = createFaultLog(logger, 'The queue');
-    const backend = createBackend({ redisUrl: settings.redisUrl, databaseUrl: db.url }, queueFaults.failed);
+    const backend = createBackend(settings, queueFaults.failed);
     const waker = await openWaker(backend, queueFaults);
     onStop(waker.close);
 

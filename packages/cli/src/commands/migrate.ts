@@ -1,14 +1,29 @@
 import type { Command } from 'commander';
+import { describeError, type Settings } from '@hooklane/runtime';
 import { loadContext } from '../context.ts';
 import { withStore } from '../with-store.ts';
+
+/** A failure is only a warning, since the services may have a REDIS_URL that this command was not given. */
+async function makeQueueTables(settings: Settings): Promise<void> {
+  const { migrateQueue } = await import('@hooklane/queue');
+  try {
+    if (await migrateQueue(settings)) console.log("Applied the queue's migrations");
+  } catch (error) {
+    console.error(
+      `The queue's tables were not made, which matters only without Redis. ${describeError(error)}`,
+    );
+  }
+}
 
 export function addMigrateCommand(program: Command): void {
   program
     .command('migrate')
-    .description("bring the database's schema up to date")
+    .description("bring the database's schema up to date, and without REDIS_URL the queue's too")
     .action(async () => {
-      const applied = await withStore(loadContext('migrate'), (store, db) => store.migrate(db));
-      for (const name of applied) console.log(`Applied ${name}`);
+      await withStore(loadContext('migrate'), async (store, db, settings) => {
+        for (const name of await store.migrate(db)) console.log(`Applied ${name}`);
+        if (!settings.redisUrl) await makeQueueTables(settings);
+      });
       console.log('The schema is up to date.');
     });
 }

@@ -3,7 +3,14 @@ import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { StartupError, type Environment } from '@hooklane/runtime';
 import type { Context } from '../context.ts';
-import { connectionUrl, createCluster, freePort, runCluster } from '../postgres/index.ts';
+import {
+  binariesFor,
+  connectionUrl,
+  createCluster,
+  describeBinaries,
+  freePort,
+  runCluster,
+} from '../postgres/index.ts';
 import { keepRunning } from '../serving/keep-running.ts';
 import { openDataFolder, storedSecret } from './data-folder.ts';
 import { findHolder, lockFolder, type Lock } from './lock.ts';
@@ -35,8 +42,10 @@ async function run(context: Context, folder: string, lock: Lock, use: Use): Prom
   const { settings, logger } = context;
   try {
     const cluster = join(folder, 'postgres');
+    const binaries = binariesFor(cluster, { given: settings.postgresBin, say: console.error });
+    if (use === 'own') logger.info(describeBinaries(binaries));
     if (!existsSync(cluster)) {
-      createCluster(cluster, { password: storedSecret(folder, 'postgres-password'), fsync: true });
+      createCluster(cluster, { binaries, password: storedSecret(folder, 'postgres-password'), fsync: true });
     } else if (!existsSync(join(folder, 'postgres-password'))) {
       throw new StartupError(
         `The file postgres-password is missing from ${folder}. Restore it from a backup.`,
@@ -47,7 +56,7 @@ async function run(context: Context, folder: string, lock: Lock, use: Use): Prom
     // Each process has its own pool and the queue's, and other commands may join.
     const connections = 100 + (settings.workerProcesses + 1) * (settings.databasePoolSize + 25);
     const postgres = await keepRunning('Postgres', logger, () =>
-      runCluster(cluster, { port, parameters: { max_connections: connections } }),
+      runCluster(cluster, { binaries, port, parameters: { max_connections: connections } }),
     );
     if (use === 'own') lock.share(port);
     return { env, close: () => postgres.stop().finally(lock.release) };

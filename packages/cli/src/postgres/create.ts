@@ -3,7 +3,7 @@ import { mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { StartupError } from '@hooklane/runtime';
 import { accountFor, handOver, throughFolder } from './account.ts';
-import { binariesFor } from './binaries.ts';
+import type { Binaries } from './binaries.ts';
 
 const USER = 'hooklane';
 
@@ -17,11 +17,11 @@ export function connectionUrl(port: number, password: string): string {
 /** Makes a UTF-8 cluster in `folder`, which appears whole or not at all. */
 export function createCluster(
   folder: string,
-  { password, fsync }: { password: string; fsync: boolean },
+  { binaries, password, fsync }: { binaries: Binaries; password: string; fsync: boolean },
 ): void {
   const draft = `${folder}.new`;
   const account = accountFor(folder);
-  const initdb = join(binariesFor(account), 'initdb');
+  const initdb = join(binaries.folder, 'initdb');
   rmSync(draft, { recursive: true, force: true, maxRetries: 5 });
   mkdirSync(draft, { recursive: true, mode: 0o700 });
   try {

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { StartupError } from '@hooklane/runtime';
 import { accountFor, handOver, throughFolder } from './account.ts';
-import { binariesFor } from './binaries.ts';
+import type { Binaries } from './binaries.ts';
 import { SERVER_ENVIRONMENT } from './create.ts';
 import { clearLeftovers, clusterName, readPidFile } from './pid-file.ts';
 import { stopWithThisProcess } from './watchdog.ts';
@@ -13,6 +13,7 @@ import { stopWithThisProcess } from './watchdog.ts';
 const ORPHANS_TIMEOUT_MS = 30_000;
 
 export interface ClusterOptions {
+  binaries: Binaries;
   port: number;
   /** Settings as in postgresql.conf. */
   parameters?: Record<string, string | number>;
@@ -26,7 +27,7 @@ export interface RunningCluster {
 
 function launch(folder: string, log: string, options: ClusterOptions): ChildProcess {
   const account = accountFor(folder);
-  const postgres = join(binariesFor(account), 'postgres');
+  const postgres = join(options.binaries.folder, 'postgres');
   handOver(folder, account);
   chmodSync(folder, 0o700); // A copy or a volume mount may have widened it, which Postgres refuses.
   const parameters = Object.entries({

@@ -133,7 +133,7 @@ test('every bad setting is reported at once', () => {
 });
 
 test.each([
-  ['DATABASE_URL', 'host=db password=hunter2', 'postgres://'],
+  ['DATABASE_URL', 'mysql://user:hunter2@db', 'postgres://'],
   ['DATABASE_URL', 'postgres://user:hunter2#1@db/hooks', 'percent-encode'],
   ['DATABASE_URL', 'postgres://user:hunter2/1@db/hooks', 'percent-encode'],
   ['REDIS_URL', ':hunter2@cache', 'redis://'],

@@ -40,6 +40,8 @@ export interface Settings extends Omit<Values, Parts | 'schemeWhitelist' | 'meth
   /** PEM text. */
   extraCaCertificates: string[];
   workerHost: string;
+  /** The standard `OTEL_*` variables, which OpenTelemetry's SDK reads for itself. */
+  otel: Environment;
   logFormat: 'json' | 'pretty';
 }
 
@@ -92,6 +94,9 @@ export function loadSettings(env: Environment, options: { profile?: 'production'
     allowedNetworks: values.allowedNetworks ?? [],
     proxy: { http: httpProxy, https: httpsProxy, noProxy: noProxy ?? [] },
     extraCaCertificates: [...(caCertificates ?? []), ...readPactCertificates(env, reader)],
+    otel: Object.fromEntries(
+      Object.entries(env).filter(([name, text]) => name.startsWith('OTEL_') && text?.trim()),
+    ),
     workerHost: values.workerHost ?? values.host,
     logFormat: values.logFormat ?? (process.stdout.isTTY ? 'pretty' : 'json'),
   };

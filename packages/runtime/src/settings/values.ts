@@ -1,3 +1,5 @@
+import { readPostgresUrl } from '@hooklane/connect/postgres-url';
+import { readRedisUrl } from '@hooklane/connect/redis-url';
 import { parseUrl } from '@hooklane/core';
 
 /** One kind of value. `parse` throws where the text is not one of its `forms`; a message adds detail. */
@@ -112,15 +114,36 @@ export const proxyUrl: ValueType<string> = {
   parse: (value) => httpUrl.parse(value.includes('://') ? value : `http://${value}`),
 };
 
-export const postgresUrl: ValueType<string> = {
-  forms: 'a URL such as postgres://user:password@host:5432/database',
-  parse(value) {
-    if (!/^postgres(ql)?:\/\/\S*$/.test(value)) refuse();
-    // The URL of a Unix socket has a user and no host.
-    const readable = parseUrl(value.replace('@/', '@socket/')) && !value.includes('#');
-    return readable ? value : refuse('check its port, and percent-encode any # / or ? in its password');
-  },
+/** Text that is kept as it is, once `read` has found no fault in it. */
+function readableBy(read: (text: string) => unknown, forms: string): ValueType<string> {
+  return {
+    forms,
+    parse(value) {
+      read(value);
+      return value;
+    },
+  };
+}
+
+export const postgresUrl = readableBy(
+  readPostgresUrl,
+  'a URL such as postgres://user:password@host:5432/database, or keywords such as host=db dbname=hooks',
+);
+
+/** A comma also stands between the hosts of one URL, so it parts entries only before a scheme. */
+export const postgresUrls: ValueType<string[]> = {
+  forms: 'URLs such as postgres://user:password@host:5432/database, separated by spaces or commas',
+  parse: (value) =>
+    value
+      .replace(/[\s,]+$/, '')
+      .split(/[\s,]+(?=[\w+]+:\/\/)/)
+      .map((url) => postgresUrl.parse(url)),
 };
+
+export const redisUrl = readableBy(
+  readRedisUrl,
+  'a URL such as redis://host:6379, redis+sentinel://host1:26379,host2:26379/master or redis+cluster://host1:6379,host2:6379 (rediss for TLS)',
+);
 
 export const encryptionKey: ValueType<Buffer> = {
   forms: '32 bytes in base64 (make one with: openssl rand -base64 32)',

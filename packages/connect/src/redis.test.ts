@@ -5,7 +5,7 @@ import { connectRedis } from './redis.ts';
 describeWith('redis-server', 'a connection to Redis', () => {
   test("survives a second error on one socket, and so does BullMQ's copy of it", async () => {
     const redis = await startRedis();
-    const client = connectRedis(redis.url, {}) as Redis;
+    const client = connectRedis(redis.url, 'REDIS_URL') as Redis;
     const clients = [client, client.duplicate()];
     try {
       for (const each of clients) {
