@@ -50,7 +50,7 @@ export interface Webhooks {
 }
 
 export interface Secrets {
-  /** Only a secret that Hooklane generated can be read. */
+  /** Only a secret that Hooklane generated can be read. For Ed25519, this and `rotate` give the public key. */
   get(uuid: string, options?: CallOptions): Promise<string>;
   /** `null` removes it, where the dialect allows. */
   set(uuid: string, secret: string | null, options?: CallOptions): Promise<void>;
@@ -90,11 +90,14 @@ export function webhooks(send: Send): Webhooks {
   };
 }
 
+const keyIn = ({ secret, publicKey }: Partial<Secret> & { publicKey?: string }): string =>
+  (secret ?? publicKey) as string;
+
 export const secrets = (send: Send): Secrets => ({
-  get: async (uuid, options) => (await send<Secret>('GET', path`/webhooks/${uuid}/secret`, options)).secret,
+  get: async (uuid, options) => keyIn(await send('GET', path`/webhooks/${uuid}/secret`, options)),
   async set(uuid, secret, options) {
     await send('PUT', path`/webhooks/${uuid}/secret`, { ...options, body: { secret } });
   },
   rotate: async (uuid, body, options) =>
-    (await send<Secret>('POST', path`/webhooks/${uuid}/secret/rotate`, { ...options, body })).secret,
+    keyIn(await send('POST', path`/webhooks/${uuid}/secret/rotate`, { ...options, body })),
 });
