@@ -1,5 +1,5 @@
 import type { Keyring } from '@hooklane/core';
-import type { FaultLog, Logger, Settings } from '@hooklane/runtime';
+import type { FaultLog, Logger, Settings, Tracer } from '@hooklane/runtime';
 import type { Database } from '@hooklane/store';
 import type { Metrics } from './metrics.ts';
 
@@ -12,6 +12,8 @@ export interface Context {
   keyring: Keyring;
   logger: Logger;
   metrics: Metrics;
+  /** Left out while traces are off. */
+  tracer?: Tracer;
   /** For errors that repeat until their cause is mended. An outage of Postgres is logged once for all parts. */
   report(subject: string, error: unknown): void;
   postgresFaults: FaultLog;

@@ -10,6 +10,7 @@ import {
   type Service,
   type Settings,
   startService,
+  startTracing,
 } from '@hooklane/runtime';
 import { isOutage, openStore } from '@hooklane/store';
 import type { Context } from './context.ts';
@@ -19,10 +20,12 @@ import { keepHouse } from './housekeeping.ts';
 import { takeIn } from './intake.ts';
 import { runLanes } from './lanes/run-lanes.ts';
 import { createMetrics } from './metrics.ts';
+import { readOutboxes } from './outbox/read-outboxes.ts';
 import { sweep } from './sweeper.ts';
 
 export function startWorker(settings: Settings, logger: Logger): Promise<Service> {
   return startService(async (onStop) => {
+    const tracer = await startTracing(settings, logger, 'worker', onStop);
     const { db, keyring } = await openStore(settings);
     onStop(db.close);
     const stop = new AbortController();
@@ -34,6 +37,7 @@ export function startWorker(settings: Settings, logger: Logger): Promise<Service
       keyring,
       logger,
       metrics: createMetrics(),
+      tracer,
       stopping: stop.signal,
       ...faultLogs(logger),
     };
@@ -54,7 +58,11 @@ export function startWorker(settings: Settings, logger: Logger): Promise<Service
       consumeWakeUps(backend, lanes.wake),
       consumeEventJobs(backend, (job) => takeIn(context, publisher, job)),
     ]);
-    const loops = [sweep(context, lanes.wake), keepHouse(context, publisher, lanes)];
+    const loops = [
+      sweep(context, lanes.wake),
+      keepHouse(context, publisher, lanes),
+      readOutboxes(context, publisher),
+    ];
     onStop(() => {
       stop.abort();
       return Promise.all([...loops, ...consumers.map((consumer) => consumer.close())]);

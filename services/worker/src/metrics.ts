@@ -10,6 +10,7 @@ export interface Metrics {
   pauses: Counter;
   leasesLost: Counter;
   jobs: Counter<'result'>;
+  outboxRows: Counter<'outbox' | 'result'>;
   lanes: Gauge<'state'>;
   dependencyUp: Gauge<'dependency'>;
 }
@@ -47,6 +48,9 @@ export function createMetrics(): Metrics {
     ),
     jobs: new Counter(
       metric('queue_events_total', 'Jobs of the events queue: stored, duplicate or refused.', 'result'),
+    ),
+    outboxRows: new Counter(
+      metric('outbox_events_total', 'Rows of outboxes: stored, duplicate or refused.', 'outbox', 'result'),
     ),
     lanes: new Gauge(metric('lanes', 'Lanes in this worker: running, or waiting for room.', 'state')),
     dependencyUp,

@@ -39,13 +39,12 @@ export function createTracer({ variables, protocol, service, logger }: Options):
   const tracer = provider.getTracer('hooklane', VERSION);
 
   return {
-    start(name, { kind, parent, links = [], startedAt, attributes }) {
+    start(name, { kind, parent, links = [], attributes }) {
       const remote = parent && parseTraceParent(parent);
       const span = tracer.startSpan(
         name,
         {
           kind: KINDS[kind],
-          startTime: startedAt,
           attributes,
           links: links.flatMap((link) => parseTraceParent(link) ?? []).map((context) => ({ context })),
         },

@@ -9,7 +9,7 @@ import type { Tracer } from './tracer.ts';
  * for a whole cluster, so one that Hooklane cannot follow is a warning and never stops it.
  */
 export async function startTracing(
-  { otlpEndpoint, otel }: { otlpEndpoint?: string; otel: Environment },
+  { otlpEndpoint, otel = {} }: { otlpEndpoint?: string; otel?: Environment },
   logger: Logger,
   role: 'api' | 'worker',
   onStop: OnStop,

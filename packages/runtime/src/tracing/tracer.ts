@@ -6,8 +6,6 @@ export interface SpanOptions {
   parent?: string;
   /** The `traceparent` of each other trace that this work belongs to. */
   links?: string[];
-  /** Default: now. */
-  startedAt?: number;
   attributes?: Attributes;
 }
 

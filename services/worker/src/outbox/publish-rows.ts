@@ -1,44 +1,60 @@
 import { isRefusal, parseEventText, validTraceparent } from '@hooklane/core';
 import type { Publisher, Receipt, Submission } from '@hooklane/publishing';
+import { type Intake, traceIntake } from '@hooklane/runtime';
 import type { OutboxRow, Settlement } from '@hooklane/store';
 import type { Context } from '../context.ts';
 
 /** The application's transaction is open meanwhile. Rows that are not reached by then stay for the next page. */
 const PAGE_TIME_MS = 3000;
 
-interface Entry {
-  row: OutboxRow;
-  event: Submission;
-}
-
 /** Stores the rows' events in order, by the same code and rules as `POST /events`. */
 export async function publishRows(
-  { logger }: Context,
+  { logger, metrics, tracer }: Context,
   publisher: Publisher,
   outbox: string,
   rows: OutboxRow[],
 ): Promise<Settlement[]> {
   const deadline = performance.now() + PAGE_TIME_MS;
   const settled: Settlement[] = [];
+  const unsettled = new Map<OutboxRow, Intake>(
+    rows.map((row) => [row, traceIntake(tracer, 'hooklane_outbox', validTraceparent(row.traceparent))]),
+  );
+
+  function settle(row: OutboxRow, outcome: Receipt | 'refused', error?: string): void {
+    settled.push({ row, error });
+    unsettled.get(row)?.end(outcome);
+    unsettled.delete(row);
+    const result = outcome === 'refused' ? outcome : outcome.duplicate ? 'duplicate' : 'stored';
+    metrics.outboxRows.inc({ outbox, result });
+  }
 
   function refuse(row: OutboxRow, error: unknown): void {
     if (!isRefusal(error)) throw error;
-    settled.push({ row, error: error.message });
+    settle(row, 'refused', error.message);
     logger.warn('Refused a row of an outbox', { outbox, row: row.id, error: error.message });
   }
 
-  function accept({ row }: Entry, { id }: Receipt): void {
-    settled.push({ row });
-    logger.debug('Accepted an event from an outbox', { outbox, row: row.id, eventId: id });
+  function read(row: OutboxRow): { row: OutboxRow; event: Submission }[] {
+    try {
+      const event: Submission = parseEventText(row.event);
+      event.id ??= row.uuid;
+      event.traceparent = unsettled.get(row)?.traceparent;
+      return [{ row, event }];
+    } catch (error) {
+      refuse(row, error);
+      return [];
+    }
   }
 
   /** Events are stored all or none, so halving finds a refused one, and keeps the order of the rest. */
-  async function publish(entries: Entry[]): Promise<void> {
+  async function publish(entries: ReturnType<typeof read>): Promise<void> {
+    const [first, second] = entries;
+    if (!first) return;
     try {
       const receipts = await publisher.publish({ events: entries.map(({ event }) => event) });
-      entries.forEach((entry, index) => accept(entry, receipts[index] as Receipt));
+      entries.forEach(({ row }, index) => settle(row, receipts[index] as Receipt));
     } catch (error) {
-      if (entries.length === 1) return refuse((entries[0] as Entry).row, error);
+      if (!second) return refuse(first.row, error);
       if (!isRefusal(error)) throw error;
       const half = Math.ceil(entries.length / 2);
       await publish(entries.slice(0, half));
@@ -46,21 +62,10 @@ export async function publishRows(
     }
   }
 
-  const entries: Entry[] = [];
-  for (const row of rows) {
-    try {
-      entries.push({ row, event: eventOf(row) });
-    } catch (error) {
-      refuse(row, error);
-    }
+  try {
+    await publish(rows.flatMap(read));
+    return settled;
+  } finally {
+    for (const intake of unsettled.values()) intake.end('not_stored');
   }
-  if (entries.length > 0) await publish(entries);
-  return settled;
-}
-
-function eventOf(row: OutboxRow): Submission {
-  const event: Submission = parseEventText(row.event);
-  event.id ??= row.uuid;
-  event.traceparent = validTraceparent(row.traceparent);
-  return event;
 }
