@@ -1,17 +1,18 @@
-import { createHmac, timingSafeEqual } from 'node:crypto';
+import { createHmac, createPublicKey, timingSafeEqual, verify as verifyBytes } from 'node:crypto';
 import type { WebhookDefinition } from './api/index.ts';
 import { VerificationError } from './errors.ts';
 
-type Scheme = Required<NonNullable<WebhookDefinition['signature']>>;
+type Signature = NonNullable<WebhookDefinition['signature']>;
+type Scheme = Signature & Required<Pick<Signature, 'algorithm' | 'header' | 'encoding' | 'prefix'>>;
 
 export interface SignedRequest extends Pick<WebhookDefinition, 'dialect' | 'signature'> {
-  /** The webhook's secret, or several while you change from one to another. */
+  /** The webhook's secret or its `whpk_` public key, or several while you change from one to another. */
   secret: string | readonly string[];
   /** Node's `request.headers`, a `Headers`, or any object, whatever the case of its names. */
   headers: { get(name: string): string | null } | Record<string, string | string[] | undefined>;
   /** Exactly as it arrived: never JSON that was parsed and written again. */
   body: string | Uint8Array | ArrayBuffer;
-  /** How far a Standard Webhooks timestamp may lie from `now`. Default: 300. */
+  /** How far a signed timestamp may lie from `now`. Default: 300. */
   toleranceSeconds?: number;
   /** In milliseconds since the epoch. Default: the present. */
   now?: number;
@@ -50,33 +51,90 @@ export function verify(request: SignedRequest): void {
   const scheme = signature
     ? { ...(dialect === 'cloudcms' ? SCHEMES.cloudcms! : PLAIN), ...signature }
     : SCHEMES[dialect];
-  if (!scheme) return verifyStandard(request, secrets, body);
-
-  const { algorithm, header, encoding, prefix } = scheme;
-  requireMatch(
-    [headerOf(request, header)],
-    // HTTP drops the spaces at the start of a header's value.
-    secrets.map((secret) => prefix.trimStart() + createHmac(algorithm, secret).update(body).digest(encoding)),
-  );
+  if (scheme && scheme.algorithm !== 'ed25519') verifyPlain(request, scheme, secrets, body);
+  else verifyStandard(request, secrets, body);
 }
 
 function verifyStandard(request: SignedRequest, secrets: string[], body: Uint8Array): void {
-  const { toleranceSeconds = 300, now = Date.now() } = request;
-  const signatures = headerOf(request, 'webhook-signature').split(' ');
-  const timestamp = headerOf(request, 'webhook-timestamp');
-  const head = `${headerOf(request, 'webhook-id')}.${timestamp}.`;
-  requireMatch(
-    signatures,
-    secrets.map(
-      (secret) => `v1,${createHmac('sha256', keyOf(secret)).update(head).update(body).digest('base64')}`,
-    ),
+  const prefix = prefixOf(request);
+  const signatures = headerOf(request, `${prefix}-signature`).split(' ');
+  const timestamp = headerOf(request, `${prefix}-timestamp`);
+  const content = Buffer.concat([Buffer.from(`${headerOf(request, `${prefix}-id`)}.${timestamp}.`), body]);
+  // A public key must never serve for an HMAC, which anyone could then make.
+  const fits = (secret: string): boolean =>
+    secret.startsWith('whpk_') || request.signature
+      ? hasEd25519Signature(signatures, secret, content)
+      : hasSame(signatures, `v1,${createHmac('sha256', keyOf(secret)).update(content).digest('base64')}`);
+  requireMatch(secrets.some(fits));
+  requireFresh(request, timestamp);
+}
+
+function hasEd25519Signature(signatures: string[], publicKey: string, content: Buffer): boolean {
+  const bytes = Buffer.from(publicKey.slice('whpk_'.length), 'base64');
+  if (!publicKey.startsWith('whpk_') || bytes.length !== 32)
+    throw new TypeError('secret must be a public key: whpk_ and then 32 bytes in base64');
+  const key = createPublicKey({
+    format: 'jwk',
+    key: { kty: 'OKP', crv: 'Ed25519', x: bytes.toString('base64url') },
+  });
+  return signatures.some(
+    (signature) =>
+      signature.startsWith('v1a,') &&
+      verifyBytes(null, content, key, Buffer.from(signature.slice(4), 'base64')),
   );
-  if (!(Math.abs(now / 1000 - Number(timestamp)) <= toleranceSeconds)) {
-    throw new VerificationError(
-      'timestamp',
-      `The request was signed more than ${toleranceSeconds} s from now`,
-    );
-  }
+}
+
+function verifyPlain(request: SignedRequest, scheme: Scheme, secrets: string[], body: Uint8Array): void {
+  const {
+    algorithm,
+    header,
+    encoding,
+    prefix,
+    content = '{body}',
+    format = '{signature}',
+    timestampHeader,
+  } = scheme;
+  const values = valuesIn(headerOf(request, header), prefix, format);
+  const valueOf = (name: string): string =>
+    (values[name] ??= headerOf(
+      request,
+      (name === 'timestamp' && timestampHeader) || `${prefixOf(request)}-${name}`,
+    ));
+  const pieces = content
+    .split(/\{(id|timestamp|body)\}/)
+    .map((piece, index) => (index % 2 === 0 ? piece : piece === 'body' ? body : valueOf(piece)));
+  const digestFor = (secret: string): string =>
+    pieces.reduce((hmac, piece) => hmac.update(piece), createHmac(algorithm, secret)).digest(encoding);
+  requireMatch(secrets.some((secret) => hasSame([values.signature ?? ''], digestFor(secret))));
+  if (content.includes('{timestamp}')) requireFresh(request, valueOf('timestamp'));
+}
+
+const VALUE_PATTERNS: Record<string, string> = {
+  timestamp: '(\\d{1,12})',
+  signature: '([\\w+/=]{1,128})',
+  id: '([!-~]{1,255})',
+};
+
+/** Reads a header by the format that it was written in. */
+function valuesIn(header: string, prefix: string, format: string): Record<string, string | undefined> {
+  const quote = (text: string): string => text.replace(/\W/g, '\\$&');
+  const pieces = format.split(/\{(id|timestamp|signature)\}/);
+  // HTTP drops the spaces at either end of a header's value.
+  pieces[0] = (prefix + pieces[0]).trimStart();
+  pieces.push(pieces.pop()!.trimEnd());
+  const pattern = pieces.map((piece, index) => (index % 2 === 0 ? quote(piece) : VALUE_PATTERNS[piece]));
+  const found = new RegExp(`^${pattern.join('')}$`).exec(header);
+  requireMatch(found !== null);
+  return Object.fromEntries(found!.slice(1).map((value, index) => [pieces[2 * index + 1]!, value]));
+}
+
+function prefixOf({ dialect }: SignedRequest): string {
+  return dialect === 'svix' ? 'svix' : 'webhook';
+}
+
+function requireFresh({ toleranceSeconds = 300, now = Date.now() }: SignedRequest, timestamp: string): void {
+  if (Math.abs(now / 1000 - Number(timestamp)) <= toleranceSeconds) return;
+  throw new VerificationError('timestamp', `The request was signed more than ${toleranceSeconds} s from now`);
 }
 
 /** A key of 24 bytes or more in base64 is decoded, with or without its prefix. Other text is its own key. */
@@ -104,8 +162,14 @@ function headerOf({ headers }: SignedRequest, name: string): string {
 }
 
 /** The time that this takes depends on lengths alone, which are no secret. */
-function requireMatch(given: string[], expected: string[]): void {
-  const same = (a: Buffer, b: Buffer): boolean => a.length === b.length && timingSafeEqual(a, b);
-  if (given.some((a) => expected.some((b) => same(Buffer.from(a), Buffer.from(b))))) return;
-  throw new VerificationError('wrong_signature', 'The signature does not fit the body and the secret');
+function hasSame(given: string[], expected: string): boolean {
+  const wanted = Buffer.from(expected);
+  return given
+    .map((text) => Buffer.from(text))
+    .some((bytes) => bytes.length === wanted.length && timingSafeEqual(bytes, wanted));
+}
+
+function requireMatch(matches: boolean): void {
+  if (!matches)
+    throw new VerificationError('wrong_signature', 'The signature does not fit the body and the secret');
 }

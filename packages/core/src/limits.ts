@@ -14,10 +14,16 @@ export const LIMITS = {
   jsonDepth: 100,
   /** The work that one webhook's rules may do on one event. A step is a character against a unit of a pattern. */
   matchingSteps: 32_000_000,
+  /** The characters that one request's filters and `*` paths may read. */
+  templateSteps: 32_000_000,
   /** The size of all the compiled patterns in one definition. */
   patternUnits: 20_000,
   /** How much of a request's body an attempt record keeps. */
   recordedBodyChars: 16 * KiB,
+  /** How much of a response's body it keeps. */
+  responseBytes: 16 * KiB,
+  /** How much of a response's body is read for `delivery.successWhen`. */
+  judgedBodyBytes: MiB,
   timeoutSeconds: 60,
 } as const;
 

@@ -60,7 +60,7 @@ export function addListenCommand(program: Command): void {
   program
     .command('listen')
     .description('run a local receiver that prints each request')
-    .option('--secret <secret>', "check each request's signature against the webhook's secret")
+    .option('--secret <secret>', "check each request's signature against the webhook's secret or public key")
     .option('--port <port>', 'the port; 0 takes any free one', wholeNumber(0, 65_535), LISTEN_PORT)
     .option('--host <address>', 'the address', '127.0.0.1')
     .option(

@@ -1,5 +1,7 @@
 // Generated from the OpenAPI document by `npm run docs:openapi`.
 
 export interface Secret {
-  secret: string;
+  secret?: string;
+  /** In place of the secret, for Ed25519. */
+  publicKey?: string;
 }

@@ -14,6 +14,8 @@ export interface Webhook extends WebhookDefinition {
   uuid: string;
   /** Why Hooklane disabled it, if it did. */
   disabledReason?: string;
+  /** After a save or a preview: what was accepted, but is probably not what was meant, by member. */
+  warnings?: Record<string, string[]>;
   createdAt: string;
   updatedAt?: string;
   _links: Record<string, Link | Link[]>;
@@ -69,24 +71,38 @@ export interface WebhookDefinition {
     password?: string;
     /** A template: any JSON, or a string for other formats. */
     body?: unknown;
-    tls?: { cert?: string; key?: string; passphrase?: string; ca?: string };
+    tls?: {
+      cert?: string;
+      key?: string;
+      passphrase?: string;
+      ca?: string;
+      /** The name to send and to verify. Default: the URL's host. */
+      serverName?: string;
+    };
     oauth2?: {
       tokenUrl: string;
       clientId: string;
       clientSecret: string;
       scope?: string;
       audience?: string;
+      params?: Record<string, string>;
       /** Default: "basic". */
-      authMethod?: 'basic' | 'body';
+      authMethod?: 'basic' | 'basic-raw' | 'body';
     };
   };
   secret?: string;
-  /** Replaces the dialect's scheme with a plain HMAC of the body. */
+  /** Replaces the dialect's scheme with a plain HMAC, or with Ed25519. */
   signature?: {
-    algorithm?: 'md5' | 'sha1' | 'sha256' | 'sha512';
+    algorithm?: 'md5' | 'sha1' | 'sha256' | 'sha512' | 'ed25519';
     header?: string;
     encoding?: 'hex' | 'base64';
     prefix?: string;
+    /** What is signed, such as {timestamp}.{body}. */
+    content?: string;
+    /** The header's value, such as t={timestamp},v1={signature}. */
+    format?: string;
+    /** A header for the timestamp alone. */
+    timestampHeader?: string;
   };
   delivery?: {
     timeoutSeconds?: number;
@@ -96,6 +112,29 @@ export interface WebhookDefinition {
     /** Delays in seconds. */
     retrySchedule?: number[];
     successCodes?: number[];
+    /** Conditions on status, headers.*, body and body.*, which must all hold for a success. */
+    successWhen?: {
+      field: string;
+      operator:
+        | 'is'
+        | '!is'
+        | 'isany'
+        | '!isany'
+        | 'contains'
+        | '!contains'
+        | 'regexp'
+        | '!regexp'
+        | 'exists'
+        | '!exists'
+        | 'all'
+        | 'any'
+        | 'none'
+        | 'gt'
+        | 'gte'
+        | 'lt'
+        | 'lte';
+      value?: unknown;
+    }[];
     /** Status codes that fail a delivery at once, as rejected. */
     finalCodes?: number[];
     /** Requests in flight at once. Default: 1. */
@@ -158,6 +197,8 @@ export interface Preview {
   request?: SentRequest;
   /** Why no request can be made from this event. */
   error?: string;
+  /** After a save or a preview: what was accepted, but is probably not what was meant, by member. */
+  warnings?: Record<string, string[]>;
 }
 
 /** With its secrets masked. */

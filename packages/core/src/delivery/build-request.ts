@@ -6,20 +6,18 @@ import type { OutgoingRequest } from '../network/index.ts';
 import { signatureHeaders } from '../signing/sign.ts';
 import {
   checkRenderedSize,
-  expand,
-  JSON_TYPE,
+  type CompiledRequest,
+  compileRequest,
+  fill,
+  headerIn,
   type Lookup,
   lookupIn,
   type Param,
   percentDecode,
-  renderBody,
-  renderHeader,
-  renderUrl,
-  suggestedContentType,
   TemplateError,
   toHeaderBytes,
 } from '../templates/index.ts';
-import type { RequestTemplate, Webhook, WebhookDefinition } from '../webhooks/webhook.ts';
+import type { Webhook, WebhookDefinition } from '../webhooks/webhook.ts';
 import type { Delivery } from './delivery.ts';
 
 export interface BuiltRequest extends OutgoingRequest {
@@ -27,6 +25,14 @@ export interface BuiltRequest extends OutgoingRequest {
   text?: string;
   /** The Basic password as it was rendered, or the name that stands without one, which a receiver might echo. */
   password?: string;
+}
+
+/** The worker keeps one object for each revision of a webhook. */
+const compilations = new WeakMap<Webhook, CompiledRequest>();
+
+function compiled(webhook: Webhook): CompiledRequest {
+  if (!compilations.has(webhook)) compilations.set(webhook, compileRequest(webhook));
+  return compilations.get(webhook) as CompiledRequest;
 }
 
 /** The exact request for one attempt at `now`. Throws a `TemplateError` if this event cannot make one. */
@@ -37,11 +43,13 @@ export function buildRequest(
   version: string,
 ): BuiltRequest {
   if (webhook.delivery?.batch) return buildBatchRequest(webhook, [delivery], now, version);
-  const { body } = webhook.request;
   const lookup = lookupIn(delivery.event);
-  const customBody = body && renderBody(body, contentTypeOf(webhook), lookup);
-  const message = dialectOf(webhook).compose({ webhook, delivery, customBody, version });
-  return assemble(webhook, { id: delivery.uuid, ...message }, lookup, delivery.traceparent, now, version);
+  const custom = compiled(webhook).body?.render(lookup);
+  const message = dialectOf(webhook).compose({ webhook, delivery, customBody: custom?.text, version });
+  const declared = headerIn(webhook.request.headers, 'content-type');
+  const contentType = custom?.contentType ?? declared ?? message.contentType;
+  const { uuid: id, traceparent } = delivery;
+  return assemble(webhook, { id, traceparent, ...message, contentType }, lookup, now, version);
 }
 
 /** One request for one or more deliveries. Its body has `1 + n` bytes besides its n items. */
@@ -54,9 +62,14 @@ export function buildBatchRequest(
   const { item } = batchFormOf(webhook);
   const uuids = deliveries.map(({ uuid }) => uuid).sort();
   const id = `batch_${createHash('sha256').update(uuids.join()).digest('hex').slice(0, 32)}`;
-  const message = { id, body: `[${deliveries.map(item).join()}]`, headers: { 'webhook-id': id } };
+  const message = {
+    id,
+    body: `[${deliveries.map(item).join()}]`,
+    headers: { 'webhook-id': id },
+    traceparent: deliveries[0]?.traceparent,
+  };
   // No template of a batch depends on the event, so there is nothing to look up.
-  return assemble(webhook, message, () => undefined, deliveries[0]?.traceparent, now, version);
+  return assemble(webhook, message, () => undefined, now, version);
 }
 
 /** The size of one delivery in a batch's body. Its payload stands there verbatim. */
@@ -72,25 +85,25 @@ function batchFormOf(webhook: WebhookDefinition): BatchForm {
 
 function assemble(
   webhook: Webhook,
-  message: Message & { id: string },
+  message: Message & { id: string; traceparent?: string },
   lookup: Lookup,
-  traceparent: string | undefined,
   now: number,
   version: string,
 ): BuiltRequest {
   const { request } = webhook;
+  const templates = compiled(webhook);
   const body = message.body === undefined ? undefined : Buffer.from(message.body);
   checkRenderedSize(body?.length ?? 0);
 
-  const url = renderUrl(request.url, [...renderParams(request, lookup), ...(message.params ?? [])], lookup);
-  const basic = takeBasicCredentials(request, url, lookup);
+  const params = templates.params.map(([name, value]): Param => [name, fill(value, lookup)]);
+  const url = templates.url([...params, ...(message.params ?? [])], lookup);
+  const basic = takeBasicCredentials(webhook, url, lookup);
 
   const { 'user-agent': userAgent = `Hooklane/${version}`, ...dialectHeaders } = message.headers ?? {};
   const headers: Record<string, string> = { accept: '*/*', 'user-agent': userAgent };
-  if (body) headers['content-type'] = contentTypeOf(webhook);
-  if (traceparent) headers.traceparent = traceparent;
-  for (const [name, value] of Object.entries(request.headers ?? {}))
-    headers[name.toLowerCase()] = renderHeader(value, lookup);
+  if (message.traceparent) headers.traceparent = message.traceparent;
+  for (const [name, value] of templates.headers) headers[name] = fill(value, lookup);
+  if (body) headers['content-type'] = message.contentType ?? templates.contentType;
   if (basic)
     headers.authorization = `Basic ${Buffer.from(`${basic.username}:${basic.password}`).toString('base64')}`;
   Object.assign(headers, dialectHeaders, signatureHeaders(webhook, message.id, body, now));
@@ -107,7 +120,9 @@ function assemble(
     method: request.method,
     url,
     headers,
+    headerNames: templates.headerNames,
     body,
+    answerBytes: webhook.delivery?.successWhen?.length ? LIMITS.judgedBodyBytes : undefined,
     tls: request.tls,
     oauth2: request.oauth2,
     text: message.body,
@@ -115,25 +130,9 @@ function assemble(
   };
 }
 
-export function contentTypeOf(definition: WebhookDefinition): string {
-  const { headers = {}, body } = definition.request;
-  const declared = Object.entries(headers).find(([name]) => name.toLowerCase() === 'content-type');
-  if (declared) return declared[1];
-  const dialect = dialectOf(definition);
-  if (body === undefined)
-    return (definition.delivery?.batch ? dialect.batch : dialect)?.contentType ?? JSON_TYPE;
-  return suggestedContentType(body) ?? dialect.textContentType ?? 'text/plain; charset=utf-8';
-}
-
-function renderParams({ params = {} }: RequestTemplate, lookup: Lookup): Param[] {
-  return Object.entries(params).flatMap(([name, values]) =>
-    [values].flat().map((value): Param => [name, expand(value, lookup)]),
-  );
-}
-
 /** The webhook's own username wins over one in its URL, which leaves the URL either way. */
 function takeBasicCredentials(
-  request: RequestTemplate,
+  webhook: Webhook,
   url: URL,
   lookup: Lookup,
 ): { username: string; password: string } | undefined {
@@ -142,11 +141,9 @@ function takeBasicCredentials(
     credentials = { username: percentDecode(url.username), password: percentDecode(url.password) };
     url.username = url.password = '';
   }
-  if (request.username || request.password) {
-    credentials = {
-      username: expand(request.username ?? '', lookup),
-      password: expand(request.password ?? '', lookup),
-    };
+  if (webhook.request.username || webhook.request.password) {
+    const { username, password } = compiled(webhook);
+    credentials = { username: fill(username, lookup), password: fill(password, lookup) };
   }
   if (credentials?.username.includes(':')) {
     throw new TemplateError(

@@ -1,9 +1,10 @@
-import { LIMITS } from '../limits.ts';
+import { formatBytes, LIMITS } from '../limits.ts';
 import type { Exchange, ReceivedResponse } from '../network/index.ts';
 import { mapValues } from '../records.ts';
 import { MASK } from '../secrets/names.ts';
 import { Redactor } from '../secrets/redactor.ts';
-import { hmacSchemeOf } from '../signing/sign.ts';
+import { hiddenPartsOf, safeLocation, safeUrl } from '../secrets/safe-url.ts';
+import { signatureHeaderName } from '../signing/sign.ts';
 import { fromHeaderBytes } from '../templates/header.ts';
 import type { WebhookDefinition } from '../webhooks/webhook.ts';
 import type { BuiltRequest } from './build-request.ts';
@@ -33,7 +34,7 @@ export function transcribe(
   redactor.learn(request.password, request.oauth2?.clientSecret, ...(exchange?.credentials ?? []));
 
   // A signature gives nothing away, and is what somebody debugging a receiver needs to see.
-  const signatureName = hmacSchemeOf(webhook)?.header.toLowerCase() ?? 'webhook-signature';
+  const signatureName = signatureHeaderName(webhook);
   const { [signatureName]: signature, ...sent } = request.headers;
   const headers = redactor.headers(mapValues(sent, fromHeaderBytes));
   if (signature !== undefined) headers[signatureName] = webhook.secret ? signature : MASK;
@@ -64,10 +65,33 @@ function redactResponse(
   // The receiver knows the signing secret too, and may name it in an error.
   if (secret && response.body) redactor.learn(secret.value, secret.previous?.value);
   const headers = redactor.headers(response.headers);
+  const body = redactor.named(response.body);
+  // More is read than is kept where `delivery.successWhen` has to see it.
+  if (response.body.length <= LIMITS.responseBytes)
+    return withoutKnown({ ...response, headers, body }, redactor);
+  const note = `The body was cut short after ${formatBytes(LIMITS.responseBytes)}.`;
+  return withoutKnown(
+    { ...response, headers, body: body.slice(0, LIMITS.responseBytes).toWellFormed(), note },
+    redactor,
+  );
+}
+
+function withoutKnown(response: ReceivedResponse, redactor: Redactor): ReceivedResponse {
   return {
     ...response,
     reason: redactor.known(response.reason),
-    headers: mapValues(headers, (value) => redactor.known(value)),
-    body: redactor.known(redactor.named(response.body), response.note !== undefined),
+    headers: mapValues(response.headers, (value) => redactor.known(value)),
+    body: redactor.known(response.body, response.note !== undefined),
   };
+}
+
+/** For logs and for callers who may not manage the webhook: without the URL's path and query, or their echoes. */
+export function safeTranscript({ request, response }: Transcript): Transcript {
+  if (!request) return { response };
+  const redactor = new Redactor();
+  redactor.learn(...hiddenPartsOf(request.url));
+  const safe = response && withoutKnown(response, redactor);
+  const location = response?.headers.location;
+  if (safe && location) safe.headers.location = safeLocation(location, request.url);
+  return { request: { ...request, url: safeUrl(request.url) }, response: safe };
 }

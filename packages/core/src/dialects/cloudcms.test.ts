@@ -38,7 +38,7 @@ test('takes the empty text that a form leaves in an unused field for unset', () 
 test.each([
   [{ url: 'x' }, 'url', 'is not a valid URL'],
   [{ method: 'PATCH' }, 'method', 'HOOKLANE_METHOD_WHITELIST'],
-  [{ headers: { Host: 'x' } }, 'headers.Host', 'cannot be set'],
+  [{ headers: { Expect: 'x' } }, 'headers.Expect', 'cannot be set'],
   [{ payload: [] }, 'payload', 'must be an object'],
   [{ payload: { _cloudcms: 1 } }, 'payload', 'cannot have a _cloudcms member'],
   [

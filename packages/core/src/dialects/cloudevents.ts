@@ -27,6 +27,7 @@ function cloudEvent({ uuid, event }: Delivery): string {
     time: event.createdAt,
     eventid: event.id,
     target: event.target,
+    partitionkey: event.orderingKey,
     datacontenttype: 'application/json',
     data: new RawJson(event.payload),
   });

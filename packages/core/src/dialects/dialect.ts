@@ -20,6 +20,8 @@ export interface Message {
   /** What a signature covers besides the time and the body. Default: the delivery's uuid. */
   id?: string;
   body?: string;
+  /** Of this one body, unless the webhook's headers name another. */
+  contentType?: string;
   /** Lower-case names. A webhook's own headers can replace only the User-Agent. */
   headers?: Record<string, string>;
   params?: Param[];
@@ -52,6 +54,8 @@ export interface Dialect {
   /** What a webhook's `signature` starts from. */
   signatureDefaults?: HmacScheme;
   newSecret(): string;
+  /** A `whsk_` secret signs with Ed25519, with no `signature` to say so. */
+  keyNamesAlgorithm?: boolean;
   /** Every request is signed, so a webhook that is given no secret gets a new one. */
   alwaysSigns?: boolean;
   /** A 410 disables the webhook. */

@@ -3,6 +3,7 @@ export const OPERATIONAL_EVENTS = {
   paused: 'hooklane.webhook.paused',
   disabled: 'hooklane.webhook.disabled',
   failed: 'hooklane.delivery.failed',
+  recovered: 'hooklane.delivery.recovered',
 } as const;
 
 export const OPERATIONAL_PREFIX = 'hooklane.';
@@ -20,6 +21,21 @@ export function parentName(name: string): string {
 /** Whether an entry of a webhook's `events` names this event. */
 export function namesEvent(pattern: string, name: string): boolean {
   if (isOperational(name) && !isOperational(pattern)) return false;
-  if (pattern.endsWith('*')) return name.startsWith(pattern.slice(0, -1));
-  return pattern === name || pattern === parentName(name);
+  const pieces = pattern.split('*');
+  return fits(pieces, name) || fits(pieces, parentName(name));
+}
+
+/** Whether the name is these pieces in order, with anything between them. */
+function fits(pieces: string[], name: string): boolean {
+  const [first = '', ...middle] = pieces;
+  const last = middle.pop();
+  if (last === undefined) return name === first;
+  if (!name.startsWith(first)) return false;
+  let at = first.length;
+  for (const piece of middle) {
+    const found = name.indexOf(piece, at);
+    if (found === -1) return false;
+    at = found + piece.length;
+  }
+  return name.endsWith(last) && name.length - last.length >= at;
 }

@@ -1,4 +1,4 @@
-import { elements, type JsonText, kindOf, members } from '../json/index.ts';
+import { elements, type JsonText, kindOf, members, select, type Selection } from '../json/index.ts';
 import type { NewEvent } from './event.ts';
 
 /** A value in a payload. It is split into its children when a path first goes through it. */
@@ -15,6 +15,11 @@ export function payloadAt(event: NewEvent, path: readonly string[]): JsonText | 
   let root = roots.get(event);
   if (root?.json !== event.payload) roots.set(event, (root = { json: event.payload }));
   return path.reduce(enter, root as Place | undefined)?.json;
+}
+
+/** Takes a path as its author wrote it after `payload`. */
+export function selectInPayload(event: NewEvent, path: string): Selection {
+  return select((steps) => payloadAt(event, steps), path);
 }
 
 function enter(place: Place | undefined, step: string): Place | undefined {

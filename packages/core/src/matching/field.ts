@@ -1,30 +1,32 @@
-import { canonical, elements, type JsonText, kindOf, textOf } from '../json/index.ts';
+import { canonical, elements, type JsonText, kindOf, type Selection, textOf } from '../json/index.ts';
 
-/** A value that conditions look at. Each form of it is worked out once, however many of them need it. */
+/** What a condition looks at. Each form of it is worked out once, however many conditions need it. */
 export class Field {
-  #canonical?: string;
+  /** None if the event has no such value, and any number under a `*`. */
+  readonly values: JsonText[];
+  readonly length: number;
+  #canonical?: Set<string>;
   #items?: Set<string>;
   #strings?: string[];
   #lowerCase?: string[];
 
-  /** Undefined if the event has no such value. */
-  constructor(readonly json: JsonText | undefined) {}
-
-  get length(): number {
-    return this.json?.length ?? 0;
+  constructor(selection: Selection) {
+    this.values = Array.isArray(selection) ? selection : selection === undefined ? [] : [selection];
+    this.length = this.values.reduce((length, value) => length + value.length, 0);
   }
 
-  get canonical(): string | undefined {
-    return (this.#canonical ??= this.json && canonical(this.json));
+  get canonical(): Set<string> {
+    return (this.#canonical ??= new Set(this.values.map(canonical)));
   }
 
   /** The canonical form of each item. A value that is no list is its own one item. */
   get items(): Set<string> {
-    return (this.#items ??= new Set(itemsOf(this.json).map(canonical)));
+    return (this.#items ??= new Set(this.values.flatMap(itemsOf).map(canonical)));
   }
 
   get strings(): string[] {
-    return (this.#strings ??= itemsOf(this.json)
+    return (this.#strings ??= this.values
+      .flatMap(itemsOf)
       .filter((item) => kindOf(item) === 'string')
       .map(textOf));
   }

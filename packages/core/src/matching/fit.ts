@@ -5,7 +5,7 @@ import type { PartyScope, Subscription } from './match.ts';
 export function fitTo({ events, consumer, provider }: Subscription, sample: NewEvent): NewEvent {
   return {
     ...sample,
-    name: events?.[0]?.replace(/\*$/, 'test') ?? sample.name,
+    name: events?.[0]?.replaceAll('*', 'test') ?? sample.name,
     consumer: partyIn(consumer, sample.consumer),
     provider: partyIn(provider, sample.provider),
   };

@@ -1,7 +1,6 @@
 import type { NewEvent, Party } from '../events/event.ts';
 import { isOperational, namesEvent } from '../events/names.ts';
-import { payloadAt } from '../events/payload.ts';
-import { elements, kindOf, members, textOf } from '../json/index.ts';
+import { gitRefsOf } from './git-refs.ts';
 import { compileGlob } from './patterns.ts';
 import { examine, type Rule, ruleMatches } from './rules.ts';
 
@@ -67,16 +66,4 @@ function fitsRefs(glob: string, event: NewEvent): boolean {
 function fitsParty(scope: PartyScope | undefined, party: Party | undefined): boolean {
   if (scope?.name !== undefined) return scope.name === party?.name;
   return scope?.label === undefined || (party?.labels ?? []).includes(scope.label);
-}
-
-/** The refs of a push, a build or a merge proposal. An event that is about no refs passes any pattern. */
-function gitRefsOf(event: NewEvent): string[] | undefined {
-  const changes = payloadAt(event, ['ref_changes']);
-  if (changes && kindOf(changes) === 'object') return Array.from(members(changes), ([ref]) => ref);
-  const listed = payloadAt(event, ['git_refs']);
-  if (listed && kindOf(listed) === 'array') return Array.from(elements(listed), textOf);
-  const targets = ['old', 'new']
-    .map((side) => textOf(payloadAt(event, [side, 'target_git_path'])))
-    .filter(Boolean);
-  return targets.length > 0 ? targets : undefined;
 }

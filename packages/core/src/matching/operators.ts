@@ -3,7 +3,7 @@ import { type Field, itemsOf } from './field.ts';
 import { compileRulePattern, patternFault } from './patterns.ts';
 
 interface Operator {
-  /** `actual` is the event's field, and `expected` the condition's value. */
+  /** `actual` is the event's field, and `expected` the condition's value. Under a `*`, one item is enough. */
   holds(actual: Field, expected: JsonText): boolean;
   /** For an operator that goes through the whole field each time: the steps for each of its characters. */
   weight?(expected: JsonText): number;
@@ -30,12 +30,13 @@ const not = (operator: Operator): Operator => ({
 function ordering(accepts: (order: number) => boolean): Operator {
   return {
     weight: () => 0.5,
-    holds({ json: actual }, expected) {
-      if (actual === undefined || kindOf(actual) !== kindOf(expected)) return false;
-      if (kindOf(actual) === 'number') return accepts(compareNumbers(actual, expected));
-      const [a, b] = [textOf(actual), textOf(expected)];
-      return accepts(Number(a > b) - Number(a < b));
-    },
+    holds: ({ values }, expected) =>
+      values.some((actual) => {
+        if (kindOf(actual) !== kindOf(expected)) return false;
+        if (kindOf(actual) === 'number') return accepts(compareNumbers(actual, expected));
+        const [a, b] = [textOf(actual), textOf(expected)];
+        return accepts(Number(a > b) - Number(a < b));
+      }),
     check: needs('a number or a string', 'number', 'string'),
   };
 }
@@ -48,12 +49,12 @@ function listOperator(quantifier: 'every' | 'some'): Operator {
 }
 
 const is: Operator = {
-  holds: (actual, expected) => actual.json === expected || actual.canonical === canonical(expected),
+  holds: (actual, expected) => actual.values[0] === expected || actual.canonical.has(canonical(expected)),
   check: needs('any value'),
 };
 
 const isany: Operator = {
-  holds: (actual, expected) => itemsOf(expected).some((value) => canonical(value) === actual.canonical),
+  holds: (actual, expected) => itemsOf(expected).some((value) => actual.canonical.has(canonical(value))),
   check: needsList,
 };
 
@@ -73,7 +74,7 @@ const regexp: Operator = {
 };
 
 const exists: Operator = {
-  holds: ({ json }) => json !== undefined && json !== 'null',
+  holds: ({ values }) => values.some((value) => value !== 'null'),
   check: (expected) =>
     expected === 'false' ? 'is not used: for an absent field, use the operator !exists' : undefined,
 };

@@ -43,13 +43,21 @@ export function compileSchemaPattern(pattern: string): Matcher {
   return compileRegex(RE2JS.translateRegExp(pattern));
 }
 
+const GLOB_PART = /\[(!|(?!!))([^][^\]]*)\]|\{([^{}]*,[^{}]*)\}|[^]/gu;
+
 /** A shell glob over a whole text, in which `*` crosses slashes. */
 export function compileGlob(glob: string): Matcher {
-  const source = glob.replace(/\[(!|(?!!))([^][^\]]*)\]|[^]/gu, (part, negated?: string, set?: string) => {
+  return compileRegex(`(?s)^${globSource(glob)}$`);
+}
+
+function globSource(glob: string): string {
+  return glob.replace(GLOB_PART, (part, negated?: string, set?: string, choices?: string) => {
     if (set !== undefined) return `[${negated ? '^' : ''}${set.replace(/[\\^[\]]/g, '\\$&')}]`;
-    return part === '*' ? '.*' : part === '?' ? '.' : RE2JS.quote(part);
+    if (choices === undefined) return part === '*' ? '.*' : part === '?' ? '.' : RE2JS.quote(part);
+    // A ref may have braces in its name, so they also match as written.
+    const each = choices.split(',').map((choice) => globSource(choice.trim()));
+    return `(?:${each.join('|')}|\\{${globSource(choices)}\\})`;
   });
-  return compileRegex(`(?s)^${source}$`);
 }
 
 export function patternFault(compile: (pattern: string) => Matcher, pattern: string): string | undefined {

@@ -22,7 +22,9 @@ export function subscriptionKeys({ target, consumer, provider, firehose, events 
   const names =
     firehose || !events
       ? ['*']
-      : events.map((name) => (name.endsWith('*') ? (wildcardsOf(name).at(-1) as string) : name));
+      : events.map((name) =>
+          name.includes('*') ? (wildcardsOf(name.slice(0, name.indexOf('*'))).at(-1) as string) : name,
+        );
   return keysOf([target ?? ''], [party ?? ''], names);
 }
 

@@ -1,5 +1,6 @@
 import { createPrivateKey, type KeyObject, X509Certificate } from 'node:crypto';
 import type { TlsCredentials } from './exchange.ts';
+import { parseAddress } from './networks.ts';
 
 export interface TlsFault {
   /** The member of `tls` that is at fault, with no prefix. */
@@ -22,10 +23,12 @@ export function readCertificates(pem: string): X509Certificate[] | undefined {
 }
 
 /** Every reason why a webhook's TLS credentials could not be used. */
-export function checkTls({ cert, key, passphrase, ca }: TlsCredentials): TlsFault[] {
+export function checkTls({ cert, key, passphrase, ca, serverName }: TlsCredentials): TlsFault[] {
   const faults: TlsFault[] = [];
   const fault = (field: TlsFault['field'], message: string): number => faults.push({ field, message });
 
+  if (serverName !== undefined && !/^[\w-]+(\.[\w-]+)*\.?$/.test(serverName) && !parseAddress(serverName))
+    fault('serverName', 'must be a host name in ASCII, with no scheme, port or *');
   if (ca !== undefined && !readCertificates(ca)) fault('ca', NOT_CERTIFICATES);
 
   const certificate = cert === undefined ? undefined : readCertificates(cert)?.[0];

@@ -4,6 +4,8 @@ export interface TlsCredentials {
   key?: string;
   passphrase?: string;
   ca?: string;
+  /** The name to send and to verify, where it is not the URL's host. */
+  serverName?: string;
 }
 
 /** The OAuth2 client credentials grant (RFC 6749, section 4.4). */
@@ -13,8 +15,10 @@ export interface OAuth2Credentials {
   clientSecret: string;
   scope?: string;
   audience?: string;
-  /** Where the client's id and secret go in the token request. Default: `basic`. */
-  authMethod?: 'basic' | 'body';
+  /** Further parameters of the token request, such as `resource`. */
+  params?: Record<string, string>;
+  /** Where the client's id and secret go. `basic`, the default, form-encodes them first, and `basic-raw` does not. */
+  authMethod?: 'basic' | 'basic-raw' | 'body';
 }
 
 export interface OutgoingRequest {
@@ -23,7 +27,11 @@ export interface OutgoingRequest {
   url: URL;
   /** Names are lower case. Values are byte strings: one latin1 character for each byte. */
   headers: Record<string, string>;
+  /** How names are spelt on the wire, by their lower case. */
+  headerNames?: ReadonlyMap<string, string>;
   body?: Buffer;
+  /** How much of the response's body to read. Default: as much as is recorded. */
+  answerBytes?: number;
   tls?: TlsCredentials;
   oauth2?: OAuth2Credentials;
 }

@@ -13,7 +13,7 @@ const SECRET_ENDING = /(^|[-_. ])(key|auth|pass|pwd|sig|signature|jwt|session(_?
 
 /** Whether any name in a text could be secret. A text that fails this needs no closer look. */
 export const MAY_HOLD_SECRET =
-  /auth|token|secret|pass|pwd|credential|cookie|key|sig|jwt|session|:\/\/[^\s"/@]{1,512}@/i;
+  /auth|token|secret|secure|masked|sensitive|pass|pwd|credential|cookie|key|sig|jwt|session|:\/\/[^\s"/@]{1,512}@/i;
 
 /** Whether a header, parameter or member of this name probably holds a credential. */
 export function isSecretName(name: string): boolean {

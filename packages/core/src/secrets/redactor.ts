@@ -1,7 +1,8 @@
 import { isJson, stringEnd, valueEnd } from '../json/index.ts';
 import { mapValues } from '../records.ts';
-import { percentDecode, percentEncode } from '../templates/url.ts';
+import { percentDecode, percentEncode } from '../templates/percent.ts';
 import { isSecretName, MASK, MAY_HOLD_SECRET } from './names.ts';
+import { judgePairs } from './pairs.ts';
 
 /** Masking every "a" would hide nothing and ruin the text. */
 const SHORTEST_SECRET = 4;
@@ -14,13 +15,17 @@ const NAMED_VALUES = [
   /((?:^|[?&;])([\w.%[\]-]{1,100})=)([^&\s"'<\\]+)/g,
   /(<([\w:.-]{1,100})(?:\s[^<>]{0,200})?>)((?:<!\[CDATA\[)?[^<]+)/g,
   /(\s([\w:.-]{1,100})=["'])([^"'<]+)/g,
+  /(\sname=["']([\w.-]{1,100})["']\s{1,20}value=["'])([^"'<]+)/g,
+  // A part of a multipart body, and JSON in a form's field.
+  /(; name="([^"\r\n]{1,100})"\r\n\r\n)([^\r]+)/g,
+  /(%22([\w.-]{1,100})%22%3A%22)((?:(?!%22)[^&])+)/g,
   // JSON inside a JSON string.
   /(\\"([\w.-]{1,100})\\": ?\\")([^"\\]+)/g,
 ];
 
 const URL_CREDENTIALS = /(:\/\/)([^\s"/@]{1,512})(?=@)/g;
 
-/** Chat services put their token in the path, where it has no name: a long run of mixed characters. */
+/** A likely token in a path, which not even a manager needs to see. Others see only what `safeUrl` leaves. */
 const PATH_TOKEN = /(?<=\/)(?=[^/]*[a-z])(?=[^/]*[A-Z])(?=[^/]*\d)[\w:-]{24,}(?=\/|$)/g;
 
 /**
@@ -104,11 +109,12 @@ export class Redactor {
 
   #jsonMembers(text: string): string {
     const names = new RegExp(JSON_NAME);
+    const pairs = judgePairs(text);
     let masked = '';
     let copied = 0;
     for (let match = names.exec(text); match; match = names.exec(text)) {
-      if (!isSecretName(match[1] as string)) continue;
       const start = names.lastIndex;
+      if (!(pairs.get(start) ?? isSecretName(match[1] as string))) continue;
       names.lastIndex = valueEnd(text, start);
       const value = text.slice(start, names.lastIndex);
       if (/^(true|false|null)?\s*$/.test(value)) continue;

@@ -1,3 +1,4 @@
+export * from './ed25519.ts';
 export * from './hmac.ts';
 export * from './sign.ts';
 export * from './standard-webhooks.ts';

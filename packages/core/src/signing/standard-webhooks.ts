@@ -1,4 +1,5 @@
 import { createHmac, randomBytes } from 'node:crypto';
+import type { Signed } from './hmac.ts';
 
 const PREFIX = 'whsec_';
 const BASE64 = /^(?:[A-Za-z0-9+/]{4})*(?:[A-Za-z0-9+/]{2}==|[A-Za-z0-9+/]{3}=)?$/;
@@ -23,24 +24,10 @@ function keyOf(secret: string): Buffer {
   return Buffer.from(secret, secret.length >= SHORTEST_KEY_CHARS && BASE64.test(secret) ? 'base64' : 'utf8');
 }
 
-export function standardSignature(secret: string, id: string, timestamp: string, body: Buffer): string {
-  return `v1,${createHmac('sha256', keyOf(secret)).update(`${id}.${timestamp}.`).update(body).digest('base64')}`;
+export function standardContent({ id, timestamp, body }: Signed): Buffer {
+  return Buffer.concat([Buffer.from(`${id}.${timestamp}.`), body]);
 }
 
-/** With several secrets, as in a rotation, a receiver that knows any one of them accepts the request. */
-export function standardHeaders(
-  prefix: string,
-  secrets: string[],
-  id: string,
-  now: number,
-  body: Buffer,
-): Record<string, string> {
-  const timestamp = String(Math.floor(now / 1000));
-  return {
-    [`${prefix}-id`]: id,
-    [`${prefix}-timestamp`]: timestamp,
-    [`${prefix}-signature`]: secrets
-      .map((secret) => standardSignature(secret, id, timestamp, body))
-      .join(' '),
-  };
+export function standardSignature(secret: string, signed: Signed): string {
+  return `v1,${createHmac('sha256', keyOf(secret)).update(standardContent(signed)).digest('base64')}`;
 }

@@ -1,99 +1,79 @@
-import {
-  isJson,
-  type JsonText,
-  kindOf,
-  members,
-  elements,
-  stringEnd,
-  textOf,
-  toJson,
-} from '../json/index.ts';
-import { expand, hasPlaceholder, type Lookup, PLACEHOLDER, TemplateError } from './placeholders.ts';
-import { percentEncode } from './url.ts';
+import { elements, isJson, type JsonText, kindOf, members, textOf } from '../json/index.ts';
+import type { Lookup } from './expression.ts';
+import { form, formatOfType, mediaTypeOf, plain } from './formats.ts';
+import { boundaryIn, compileMultipart, multipartOf, type RenderedBody } from './multipart.ts';
+import { PLACEHOLDER } from './placeholders.ts';
+import { compile, compileJson, fill, slotsOf, type Template } from './template.ts';
+import { type Param, queryOf } from './url.ts';
 
 export const JSON_TYPE = 'application/json';
 export const FORM_TYPE = 'application/x-www-form-urlencoded';
+export const MULTIPART_TYPE = 'multipart/form-data';
 
-const WHOLE_PAYLOAD_VALUE = /^\$\{(event\.payload(?:\.[^{}]*)?)\}$/;
+export interface Body {
+  template: Template;
+  /** It is one variable with the filter `raw`. */
+  isRaw?: boolean;
+  render(lookup: Lookup): RenderedBody;
+}
 
 /** The Content-Type that a template's shape suggests, if any. */
 export function suggestedContentType(template: JsonText): string | undefined {
   if (kindOf(template) !== 'string') return JSON_TYPE;
   const text = textOf(template).trimStart();
-  if (/^[{[]|^\$\{event\.payload\}\s*$/.test(text) && isJson(text.replace(PLACEHOLDER, '0')))
+  if (
+    /^[{[]|^\$\{event\.payload\}\s*$|^\$\{[^|]*\|\s*json\s*\}\s*$/.test(text) &&
+    isJson(text.replace(PLACEHOLDER, '0'))
+  )
     return JSON_TYPE;
   return text.startsWith('<') ? 'application/xml' : undefined;
 }
 
-/** A string template is the body's text, escaped by `contentType`. Any other template is JSON. */
-export function renderBody(template: JsonText, contentType: string, lookup: Lookup): string {
-  const mediaType = contentType.split(';', 1)[0]?.trim().toLowerCase() ?? '';
-  if (kindOf(template) === 'object' && mediaType === FORM_TYPE)
-    return formOf(renderJson(template, lookup) as JsonText);
-  if (kindOf(template) !== 'string') return renderJson(template, lookup);
+/** A string is the body's text, escaped by `contentType`. Anything else is JSON, or the fields of a form. */
+export function compileBody(body: JsonText, contentType: string): Body {
+  const type = mediaTypeOf(contentType);
+  const simply = (template: Template): Body => ({
+    template,
+    render: (lookup) => ({ text: fill(template, lookup), contentType }),
+  });
 
-  const text = textOf(template);
-  if (mediaType.includes('json')) return renderJson(text, lookup);
-  if (/[/+](xml|html)$/.test(mediaType)) return renderXml(text, lookup);
-  return expand(text, lookup, mediaType === FORM_TYPE ? percentEncode : undefined);
-}
-
-/** Inside a string a value is text. Between strings, which only a string template allows, it is JSON. */
-export function renderJson(template: string, lookup: Lookup): string {
-  if (!template.includes('${')) return template;
-  const between = (text: string): string =>
-    text.replace(PLACEHOLDER, (_, placeholder: string) => lookup(placeholder) ?? 'null');
-  const colon = /\s*:/y;
-  let rendered = '';
-  let at = 0;
-  for (let quote = template.indexOf('"'); quote !== -1; quote = template.indexOf('"', at)) {
-    rendered += between(template.slice(at, quote));
-    colon.lastIndex = at = stringEnd(template, quote);
-    rendered += renderJsonString(template.slice(quote, at), colon.test(template), lookup);
+  if (kindOf(body) !== 'string') {
+    const template = compileJson(body);
+    if (kindOf(body) !== 'object' || (type !== FORM_TYPE && type !== MULTIPART_TYPE)) return simply(template);
+    return {
+      template,
+      render(lookup) {
+        const fields = fieldsOf(fill(template, lookup) as JsonText);
+        return type === FORM_TYPE ? { text: queryOf(fields), contentType } : multipartOf(fields, contentType);
+      },
+    };
   }
-  return rendered + between(template.slice(at));
+
+  const text = textOf(body);
+  const raw = rawTemplateOf(text);
+  if (raw) return { ...simply(raw), isRaw: true };
+  const boundary = type.startsWith('multipart/') && boundaryIn(contentType);
+  if (boundary) return compileMultipart(text, contentType, boundary);
+  const format = formatOfType(contentType) ?? plain;
+  const template = compile(text, format);
+  return simply(format === form ? template.map(closeEscapes) : template);
 }
 
-function renderJsonString(literal: string, isKey: boolean, lookup: Lookup): string {
-  if (!hasPlaceholder(literal)) return literal;
-  if (!isJson(literal)) throw new TemplateError('has a variable inside a string that is not valid JSON');
-  const text = JSON.parse(literal) as string;
-  const whole = isKey ? undefined : WHOLE_PAYLOAD_VALUE.exec(text)?.[1];
-  return whole === undefined ? toJson(expand(text, lookup)) : (lookup(whole) ?? 'null');
+/** YAML leaves a line break after a block, so spaces around the variable do not count. */
+function rawTemplateOf(text: string): Template | undefined {
+  const template = compile(text.trim(), plain);
+  const isWhole = template.length === 3 && !template[0] && !template[2];
+  return isWhole && slotsOf(template)[0]?.expression.filters.at(-1)?.name === 'raw' ? template : undefined;
 }
 
-function formOf(object: JsonText): string {
-  return Array.from(members(object))
-    .flatMap(([name, value]) =>
-      (kindOf(value) === 'array' ? [...elements(value)] : [value]).map(
-        (item) => `${percentEncode(name)}=${percentEncode(textOf(item))}`,
-      ),
-    )
-    .join('&');
+/** After `100%`, the value `22` would be read as a quote. */
+function closeEscapes(part: Template[number], index: number, all: Template): Template[number] {
+  return typeof part === 'string' && index < all.length - 1 ? part.replace(/%(?=[\da-f]?$)/i, '%25') : part;
 }
 
-function renderXml(template: string, lookup: Lookup): string {
-  return template
-    .split(/(<!\[CDATA\[.*?(?:\]\]>|$))/s)
-    .map((part, index) =>
-      // Nothing can be escaped inside a CDATA section, so a value steps out of it.
-      expand(part, lookup, index % 2 === 1 ? (text) => `]]>${escapeXml(text)}<![CDATA[` : escapeXml),
-    )
-    .join('');
-}
-
-const XML_ENTITIES: Record<string, string> = {
-  '&': '&amp;',
-  '<': '&lt;',
-  '>': '&gt;',
-  '"': '&quot;',
-  "'": '&#39;',
-  '\t': '&#9;',
-  '\n': '&#10;',
-  '\r': '&#13;',
-};
-
-/** XML has no way to write the other control characters, so they become U+FFFD. */
-function escapeXml(text: string): string {
-  return text.toWellFormed().replace(/[&<>"']|[^ -\uFFFD]/g, (char) => XML_ENTITIES[char] ?? '\uFFFD');
+/** A list repeats its name. */
+function fieldsOf(object: JsonText): Param[] {
+  return Array.from(members(object)).flatMap(([name, value]) =>
+    (kindOf(value) === 'array' ? [...elements(value)] : [value]).map((item): Param => [name, textOf(item)]),
+  );
 }

@@ -1,26 +1,18 @@
 import { formatBytes, LIMITS } from '../limits.ts';
 import { parseUrl } from '../parse-url.ts';
-import { expand, hasPlaceholder, type Lookup, PLACEHOLDER, TemplateError } from './placeholders.ts';
+import type { Lookup } from './expression.ts';
+import { url as urlFormat } from './formats.ts';
+import { percentEncode } from './percent.ts';
+import { PLACEHOLDER, TemplateError } from './placeholders.ts';
+import { compile, fill, type Template } from './template.ts';
 
 export type Param = [name: string, value: string];
 
 /** Scheme, credentials, host and port, path, and query. A fragment is never sent. */
 const PARTS = /^([^/?#\\]*\/\/)(?:([^/?#\\]*)@)?([^/?#\\]*)([^?#]*)([^#]*)/;
 
-export function percentEncode(text: string): string {
-  return encodeURIComponent(text.toWellFormed()).replace(
-    /[!'()*]/g,
-    (char) => `%${char.charCodeAt(0).toString(16).toUpperCase()}`,
-  );
-}
-
-/** Text that is not percent-encoded, whatever it looks like, stays as it is. */
-export function percentDecode(text: string): string {
-  try {
-    return decodeURIComponent(text);
-  } catch {
-    return text;
-  }
+export function queryOf(params: Param[]): string {
+  return params.map(([name, value]) => `${percentEncode(name)}=${percentEncode(value)}`).join('&');
 }
 
 /** The URL with a word in place of each variable, or a message that says why it is not one. */
@@ -38,22 +30,28 @@ export function parseUrlTemplate(template: string): URL | string {
   return (host && /^[a-z][\w+.-]*:\/\/$/i.test(scheme ?? '') && parseUrl(plain)) || invalid;
 }
 
-export function renderUrl(template: string, params: Param[], lookup: Lookup): URL {
-  const url = new URL(hasPlaceholder(template) ? expandUrl(template, lookup) : template);
-  if (params.length > 0) {
-    const added = params.map(([name, value]) => `${percentEncode(name)}=${percentEncode(value)}`);
-    url.search = [url.search.slice(1), ...added].filter(Boolean).join('&');
-  }
-  if (url.hash) url.hash = '';
-  if (url.href.length > LIMITS.urlBytes) {
-    throw new TemplateError(`The rendered URL is longer than the limit of ${formatBytes(LIMITS.urlBytes)}`);
-  }
-  return url;
+export function compileUrl(text: string): {
+  template: Template;
+  render: (params: Param[], lookup: Lookup) => URL;
+} {
+  // A NUL marks each value, to tell the template's own dot segments from those that a value makes.
+  const template = compile(text, urlFormat(percentEncode), (value) => `\0${value}`);
+  return {
+    template,
+    render(params, lookup) {
+      const url = new URL(template.length > 1 ? withoutMarks(fill(template, lookup)) : text);
+      if (params.length > 0) url.search = [url.search.slice(1), queryOf(params)].filter(Boolean).join('&');
+      if (url.hash) url.hash = '';
+      if (url.href.length > LIMITS.urlBytes)
+        throw new TemplateError(
+          `The rendered URL is longer than the limit of ${formatBytes(LIMITS.urlBytes)}`,
+        );
+      return url;
+    },
+  };
 }
 
-function expandUrl(template: string, lookup: Lookup): string {
-  // A NUL marks each value, to tell the template's own dot segments from those that a value makes.
-  const marked = expand(template, lookup, (text) => `\0${percentEncode(text)}`);
+function withoutMarks(marked: string): string {
   const path = PARTS.exec(marked)?.[4] ?? '';
   for (const segment of path.split(/[/\\]/)) {
     if (segment.includes('\0') && /^(\.|%2e){1,2}$/i.test(segment.replaceAll('\0', ''))) {

@@ -80,7 +80,6 @@ test.each([
   [{ events: 'a' }, 'events', 'must be an array'],
   [{ events: ['a', {}] }, 'events', 'name is missing (at index 1)'],
   [{ events: [' '] }, 'events', 'name cannot be blank (at index 0)'],
-  [{ events: ['*.paid'] }, 'events', 'name can only have * at its end (at index 0)'],
   [{ events: ['contract_changed'] }, 'events', 'name must be one of: contract_content_changed, '],
   [
     { events: undefined, dialect: 'standard' },
@@ -104,7 +103,7 @@ test.each([
   [{ dialect: 'launchpad', signature: {} }, 'secret', 'is missing, and the signature needs one'],
   [{ signature: { algorithm: 'crc32' } }, 'signature.algorithm', 'must be one of: md5, sha1, sha256, sha512'],
   [{ signature: { header: 'a b' } }, 'signature.header', 'is not a valid header name'],
-  [{ signature: { header: 'Host' } }, 'signature.header', 'controls how the request is framed'],
+  [{ signature: { header: 'Expect' } }, 'signature.header', 'controls how the request is framed'],
   [{ signature: { prefix: 'a\n' } }, 'signature.prefix', 'cannot contain control characters'],
   [{ delivery: { timeoutSeconds: 0 } }, 'delivery.timeoutSeconds', 'must be > 0'],
   [{ delivery: { timeoutSeconds: 61 } }, 'delivery.timeoutSeconds', 'must be <= 60'],

@@ -4,7 +4,9 @@ import { type JsonText, kindOf, valueAt } from '../json/index.ts';
 import type { Subscription } from '../matching/match.ts';
 import type { Whitelists } from '../network/index.ts';
 import { checkRequest } from './check-request.ts';
+import { checkSignature } from './check-signature.ts';
 import { restoreCredentials } from './credentials.ts';
+import { checkBatch, readDelivery } from './read-delivery.ts';
 import { readInput } from './read-input.ts';
 import { readRequest } from './read-request.ts';
 import { readSubscription } from './read-subscription.ts';
@@ -51,7 +53,7 @@ function readDefinition(
     subscription,
     request: restoreCredentials(readRequest(input, json, faults), stored?.request, passwordCleared, faults),
     signature: input.signature,
-    delivery: input.delivery,
+    delivery: readDelivery(input, json, faults),
   };
   definition.secret = settleSecret(definition, given.secret === null ? null : input.secret, stored, faults);
 
@@ -66,6 +68,8 @@ function readDefinition(
     for (const key of unknown) faults.add(key, 'is not a known member');
   }
   checkRequest(definition, whitelists, faults);
+  checkSignature(definition, faults);
+  checkBatch(definition, faults);
   dialect.validate?.(definition, faults);
   return definition;
 }

@@ -2,8 +2,8 @@ import { conforms, Faults, isObject, type Members, withoutNulls } from '../input
 import { mapValues } from '../records.ts';
 import { type WebhookInput, WebhookSchema } from './schema.ts';
 
-/** What a GET adds to a definition, so that its answer can be PUT back. */
-const READ_ONLY = ['uuid', 'createdAt', 'updatedAt', 'disabledReason', '_links'];
+/** What an answer adds to a definition, so that it can be PUT back. */
+export const READ_ONLY = ['uuid', 'createdAt', 'updatedAt', 'disabledReason', 'warnings', '_links'];
 
 /** A definition less its faulty members, so that the checks that follow can trust what is left. */
 export type SoundInput = Partial<Omit<WebhookInput, 'request'>> & {

@@ -23,19 +23,18 @@ const PartyScope = Strict({ name: Optional(Name()), label: Optional(Name()) });
 
 const EventPattern = Type.Unsafe<string | { name: string }>({
   type: ['object', 'string'],
-  description: 'An event name, which may end in *.',
+  description: 'An event name, in which * stands for any text.',
   properties: { name: { type: 'string' } },
   required: ['name'],
   additionalProperties: false,
 });
 
+const Condition = Strict({ field: Name(), operator: OneOf(OPERATOR_NAMES), value: Optional(Type.Unknown()) });
+
 const Rule = Strict({
   id: Optional(Name()),
   match: Optional(OneOf(['all', 'any'], { default: 'all' })),
-  conditions: Type.Array(
-    Strict({ field: Name(), operator: OneOf(OPERATOR_NAMES), value: Optional(Type.Unknown()) }),
-    { minItems: 1, maxItems: 100 },
-  ),
+  conditions: Type.Array(Condition, { minItems: 1, maxItems: 100 }),
 });
 
 const Request = Strict({
@@ -47,7 +46,13 @@ const Request = Strict({
   password: Optional(Text),
   body: Optional(Type.Unknown({ description: 'A template: any JSON, or a string for other formats.' })),
   tls: Optional(
-    Strict({ cert: Optional(Pem), key: Optional(Pem), passphrase: Optional(Text), ca: Optional(Pem) }),
+    Strict({
+      cert: Optional(Pem),
+      key: Optional(Pem),
+      passphrase: Optional(Text),
+      ca: Optional(Pem),
+      serverName: Optional(Name({ description: "The name to send and to verify. Default: the URL's host." })),
+    }),
   ),
   oauth2: Optional(
     Strict({
@@ -56,19 +61,25 @@ const Request = Strict({
       clientSecret: Text,
       scope: Optional(Text),
       audience: Optional(Text),
-      authMethod: Optional(OneOf(['basic', 'body'], { default: 'basic' })),
+      params: Optional(Dictionary<string>(Text)),
+      authMethod: Optional(OneOf(['basic', 'basic-raw', 'body'], { default: 'basic' })),
     }),
   ),
 });
 
 const Signature = Strict(
   {
-    algorithm: Optional(OneOf(HMAC_ALGORITHMS)),
+    algorithm: Optional(OneOf([...HMAC_ALGORITHMS, 'ed25519'])),
     header: Optional(Name({ format: 'header-name' })),
     encoding: Optional(OneOf(HMAC_ENCODINGS)),
     prefix: Optional(Name({ minLength: 0 })),
+    content: Optional(Name({ format: 'text', description: 'What is signed, such as {timestamp}.{body}.' })),
+    format: Optional(Name({ description: "The header's value, such as t={timestamp},v1={signature}." })),
+    timestampHeader: Optional(
+      Name({ format: 'header-name', description: 'A header for the timestamp alone.' }),
+    ),
   },
-  { description: "Replaces the dialect's scheme with a plain HMAC of the body." },
+  { description: "Replaces the dialect's scheme with a plain HMAC, or with Ed25519." },
 );
 
 const Delivery = Strict({
@@ -88,6 +99,12 @@ const Delivery = Strict({
   ),
   successCodes: Optional(
     Type.Array(Type.Integer({ minimum: 100, maximum: 599 }), { minItems: 1, maxItems: 500 }),
+  ),
+  successWhen: Optional(
+    Type.Array(Condition, {
+      maxItems: 20,
+      description: 'Conditions on status, headers.*, body and body.*, which must all hold for a success.',
+    }),
   ),
   finalCodes: Optional(
     Type.Array(Type.Integer({ minimum: 100, maximum: 599 }), {

@@ -58,7 +58,7 @@ export interface WebhookDefinition {
   subscription: Subscription;
   request: RequestTemplate;
   secret?: Secret;
-  signature?: Partial<HmacScheme>;
+  signature?: Partial<Omit<HmacScheme, 'algorithm'>> & { algorithm?: HmacScheme['algorithm'] | 'ed25519' };
   delivery?: DeliveryOptions;
 }
 

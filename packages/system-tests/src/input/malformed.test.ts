@@ -32,7 +32,8 @@ test('10,000 malformed requests over every route cause no 5xx and no crash', asy
           text: `${error}`,
         }));
         statuses.set(status, (statuses.get(status) ?? 0) + 1);
-        const unexplained = status >= 400 && request.method !== 'HEAD' && !/^\{"(errors?|type)":/.test(text);
+        const unexplained =
+          status >= 400 && request.method !== 'HEAD' && !/^\{"(errors?|type|code|detail)":/.test(text);
         if (status >= 500 || unexplained)
           faults.push(
             `${nameOf(route)}: ${status} ${text} for ${JSON.stringify({ ...request, body: `${request.body}` })}`,

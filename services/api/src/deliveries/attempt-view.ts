@@ -1,7 +1,8 @@
-import { ERROR_KINDS, Strict } from '@hooklane/core';
+import { ERROR_KINDS, mayShowResponses, safeTranscript, Strict } from '@hooklane/core';
 import type { Settings } from '@hooklane/runtime';
 import type { AttemptRecord } from '@hooklane/store';
 import { type Static, Type } from '@sinclair/typebox';
+import { type Caller, may } from '../access/caller.ts';
 import { OneOfOrNull, TextOrNull, Time } from '../http/hal.ts';
 
 const { Optional } = Type;
@@ -45,13 +46,17 @@ export const AttemptView = Strict(
   { title: 'Attempt' },
 );
 
-/** Where any host may be called, showing responses would let a webhook read pages on its owner's behalf. */
 export function showsResponses({ showResponses, hostWhitelist }: Settings): boolean {
-  return showResponses === 'always' || (showResponses === 'whitelisted' && hostWhitelist.length > 0);
+  return mayShowResponses(showResponses, hostWhitelist);
 }
 
-export function attemptView(attempt: AttemptRecord, settings: Settings): Static<typeof AttemptView> {
-  const { number, durationMs, request, response } = attempt;
+export function attemptView(
+  attempt: AttemptRecord,
+  settings: Settings,
+  caller: Caller,
+): Static<typeof AttemptView> {
+  const { number, durationMs } = attempt;
+  const { request, response } = may(caller, 'manage') ? attempt : safeTranscript(attempt);
   const hidden = response && !showsResponses(settings);
   return {
     number,

@@ -1,4 +1,5 @@
 // The text log of an attempt, in the Pact Broker's format and words.
+import { safeTranscript } from '@hooklane/core';
 import { escapeControls, type Settings } from '@hooklane/runtime';
 import type { AttemptRecord, DeliveryRecord } from '@hooklane/store';
 import { showsResponses } from './attempt-view.ts';
@@ -24,7 +25,8 @@ export function attemptLog(
   settings: Settings,
   base: string,
 ): string {
-  const { request, response, errorKind, errorMessage } = attempt;
+  const { errorKind, errorMessage } = attempt;
+  const { request, response } = safeTranscript(attempt);
   const lines: Line[] = [
     ['DEBUG', `Webhook context ${JSON.stringify({ base_url: base, event_name: delivery.eventName })}`],
   ];

@@ -44,7 +44,7 @@ export const deliveryRoutes = [
         body: {
           ...deliveryView(delivery, settings, call.base),
           payload: new RawJson((event ?? notFound('delivery with this uuid')).payload),
-          attempts: attempts.map((attempt) => attemptView(attempt, settings)),
+          attempts: attempts.map((attempt) => attemptView(attempt, settings, call.caller)),
         },
       };
     },

@@ -18,6 +18,8 @@ import {
   triggersOf,
   ValidationError,
   valueAt,
+  warningsOf,
+  type JsonText,
   type WebhookDefinition,
   WebhookSchema,
   kindOf,
@@ -32,6 +34,7 @@ import type { Services } from '../services.ts';
 import { seenBy } from './find.ts';
 import { givenEvent, sampleEvent } from './sample-event.ts';
 import { readDefinition } from './save.ts';
+import { Warnings } from './view.ts';
 
 const PreviewRequest = Strict(
   {
@@ -48,6 +51,7 @@ const PreviewView = Strict(
     reason: Type.String(),
     request: Type.Optional(RequestView),
     error: Type.Optional(Type.String({ description: 'Why no request can be made from this event.' })),
+    warnings: Warnings,
   },
   { title: 'Preview' },
 );
@@ -69,9 +73,10 @@ export const previewRoutes = [
     async handle(call, services) {
       const faults = new Faults();
       const given = givenEvent(call, faults);
-      const definition = await definitionIn(call, services, faults);
+      const { json, stored } = await definitionIn(call, services, faults);
+      const definition = await readDefinition(call, services, json, stored, faults);
       const event = given ?? fitTo(definition.subscription, await sampleEvent(call, services, definition));
-      return { body: preview(definition, event) };
+      return { body: { ...preview(definition, event), warnings: warningsOf(definition, json) } };
     },
   }),
 ];
@@ -81,26 +86,20 @@ async function definitionIn(
   call: Call<never>,
   services: Services,
   faults: Faults,
-): Promise<WebhookDefinition> {
+): Promise<{ json: JsonText; stored?: WebhookDefinition }> {
   const nested = valueAt(call.json, ['webhook']);
   const own = [...members(call.json)];
   if (!nested) {
     if (kindOf(call.json) !== 'object' || !own.some(([key]) => key === 'request' || key === 'url')) {
       throw new ValidationError({ ...faults.errors, webhook: ['is missing'] });
     }
-    return readDefinition(
-      call,
-      services,
-      objectOf(own.filter(([key]) => key !== 'event')),
-      undefined,
-      faults,
-    );
+    return { json: objectOf(own.filter(([key]) => key !== 'event')) };
   }
   for (const [key] of own)
     if (!Object.hasOwn(PreviewRequest.properties, key)) faults.add(key, 'is not a known member');
   const uuid = textOf(valueAt(call.json, ['uuid']) ?? valueAt(nested, ['uuid']));
   const found = /^[\w-]+$/.test(uuid) ? await findWebhook(services.db, services.keyring, uuid) : undefined;
-  return readDefinition(call, services, nested, seenBy(call.caller, found), faults);
+  return { json: nested, stored: seenBy(call.caller, found) };
 }
 
 function preview(definition: WebhookDefinition, sample: NewEvent): object {

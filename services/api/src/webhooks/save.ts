@@ -5,6 +5,7 @@ import {
   newWebhookUuid,
   parseWebhook,
   uuidFault,
+  warningsOf,
   type WebhookDefinition,
   WebhookSchema,
 } from '@hooklane/core';
@@ -20,7 +21,6 @@ import {
 } from '@hooklane/store';
 import { targetWithin } from '../access/caller.ts';
 import type { Call, Reply } from '../http/route.ts';
-import { checkParties } from '../pact/hooks.ts';
 import type { Services } from '../services.ts';
 import { visibleTo } from './find.ts';
 import { requestName, webhookUrl, webhookView } from './view.ts';
@@ -36,14 +36,15 @@ const BATCHES_IN_A_REQUEST = 10;
 /** Reads a definition, and throws every fault in it together with those already in `faults`. */
 export async function readDefinition(
   { caller }: Pick<Call, 'caller'>,
-  { whitelists, db }: Pick<Services, 'whitelists'> & { db: Queryable },
+  { whitelists, guests, db }: Pick<Services, 'whitelists' | 'guests'> & { db: Queryable },
   json: JsonText,
   stored?: WebhookDefinition,
   faults = new Faults(),
 ): Promise<WebhookDefinition> {
-  const definition = parseWebhook(json, { whitelists, stored }, faults);
+  const unlisted = caller.target !== undefined;
+  const definition = parseWebhook(json, { whitelists: { ...whitelists, unlisted }, stored }, faults);
   definition.subscription.target = targetWithin(caller, definition.subscription.target);
-  await checkParties(db, definition.subscription, faults);
+  for (const guest of guests) await guest.checkSubscription?.(db, definition.subscription, faults);
   faults.throwIfAny();
   // A blank description reads back as this name. Sent back, it must not outlive the URL that it came from.
   if (stored && !stored.description && definition.description === requestName(stored.request)) {
@@ -81,7 +82,10 @@ export async function saveWebhook(
     return { saved: webhook, created: !stored };
   });
 
-  const reply = { body: webhookView(saved, caller, base), log: { webhook: uuid } };
+  const reply = {
+    body: { ...webhookView(saved, caller, base), warnings: warningsOf(saved, json) },
+    log: { webhook: uuid },
+  };
   if (created) return { ...reply, status: 201, headers: { location: webhookUrl(base, uuid) } };
   if (saved.enabled) waker.wake([saved.id]);
   else await failBacklog(services, saved.id);

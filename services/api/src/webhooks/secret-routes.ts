@@ -1,6 +1,9 @@
 import {
   MASK,
+  publicKeyOf,
   SecretSchema,
+  usesEd25519,
+  warningsOf,
   Strict,
   validated,
   type WebhookDefinition,
@@ -15,10 +18,17 @@ import { TextOrNull } from '../http/hal.ts';
 import { type Call, route } from '../http/route.ts';
 import type { Services } from '../services.ts';
 import { visibleTo, webhookIn } from './find.ts';
+import { Warnings } from './view.ts';
 
 const SECRETS = { tag: 'Secrets', scope: 'manage', tenants: true } as const;
 
-const SecretView = Strict({ secret: Type.String() }, { title: 'Secret' });
+const SecretView = Strict(
+  {
+    secret: Type.Optional(Type.String()),
+    publicKey: Type.Optional(Type.String({ description: 'In place of the secret, for Ed25519.' })),
+  },
+  { title: 'Secret' },
+);
 const NewSecret = Strict({
   secret: Type.Unsafe<string | null>({ ...SecretSchema, type: ['string', 'null'] }),
 });
@@ -31,6 +41,12 @@ const Rotation = Strict({
     }),
   ),
 });
+
+/** A private key is never shown, since no receiver needs it. */
+function secretView(webhook: WebhookDefinition): object {
+  const value = webhook.secret?.value;
+  return value && usesEd25519(webhook) ? { publicKey: publicKeyOf(value) } : { secret: value };
+}
 
 function changeSecret(
   { params: { uuid }, caller, audit }: Call<'uuid'>,
@@ -51,10 +67,12 @@ export const secretRoutes = [
     ...SECRETS,
     method: 'GET',
     path: '/webhooks/:uuid/secret',
-    summary: 'Show a secret that Hooklane generated',
+    summary: 'Show a secret that Hooklane generated, or a public key',
     answers: { 200: { description: 'The secret.', schema: SecretView } },
     async handle(call, services) {
-      const { uuid, secret, subscription } = await webhookIn(call, services);
+      const webhook = await webhookIn(call, services);
+      if (usesEd25519(webhook)) return { body: secretView(webhook) };
+      const { uuid, secret, subscription } = webhook;
       if (!secret?.generated) {
         const reason = secret
           ? 'A secret that was supplied is never shown again'
@@ -62,7 +80,7 @@ export const secretRoutes = [
         throw new HttpError(403, `${reason}: set one, or rotate to have one generated`);
       }
       await call.audit({ action: 'secret.revealed', subject: uuid, target: subscription.target });
-      return { body: { secret: secret.value } };
+      return { body: secretView(webhook) };
     },
   }),
 
@@ -72,12 +90,15 @@ export const secretRoutes = [
     path: '/webhooks/:uuid/secret',
     summary: 'Set the secret, or remove it with null',
     body: { schema: NewSecret },
-    answers: { 200: { description: 'The mask, or null.', schema: Strict({ secret: TextOrNull }) } },
+    answers: {
+      200: { description: 'The mask, or null.', schema: Strict({ secret: TextOrNull, warnings: Warnings }) },
+    },
     async handle(call, services) {
       const given = validated(NewSecret, JSON.parse(call.json)).secret;
       const action = given === null ? 'secret.removed' : 'secret.set';
-      const { secret } = await changeSecret(call, services, action, (stored) => withSecret(stored, given));
-      return { body: { secret: secret ? MASK : null } };
+      const changed = await changeSecret(call, services, action, (stored) => withSecret(stored, given));
+      const warned = warningsOf(changed)?.secret;
+      return { body: { secret: changed.secret ? MASK : null, warnings: warned && { secret: warned } } };
     },
   }),
 
@@ -90,10 +111,10 @@ export const secretRoutes = [
     answers: { 200: { description: 'The new secret.', schema: SecretView } },
     async handle(call, services) {
       const { graceSeconds = 0 } = validated(Rotation, withoutNulls(JSON.parse(call.json)));
-      const { secret } = await changeSecret(call, services, 'secret.rotated', (stored) =>
+      const rotated = await changeSecret(call, services, 'secret.rotated', (stored) =>
         withRotatedSecret(stored, graceSeconds, Date.now()),
       );
-      return { body: { secret: secret?.value } };
+      return { body: secretView(rotated) };
     },
   }),
 ];

@@ -1,18 +1,15 @@
 import {
+  type Condition,
+  type FieldErrors,
   type JsonText,
   MASK,
-  mapValues,
   maskCredentials,
   parseUrlTemplate,
   type PartyScope,
   RawJson,
-  Redactor,
   type RequestTemplate,
-  isJson,
-  isSecretName,
-  kindOf,
+  safeRequest,
   Strict,
-  textOf,
   WebhookSchema,
 } from '@hooklane/core';
 import type { StoredWebhook } from '@hooklane/store';
@@ -20,11 +17,21 @@ import { Type } from '@sinclair/typebox';
 import { type Caller, may } from '../access/caller.ts';
 import { type Link, Links, pactTime, path, Time } from '../http/hal.ts';
 
+export const Warnings = Type.Optional(
+  Type.Unsafe<FieldErrors>({
+    type: 'object',
+    additionalProperties: Type.Array(Type.String()),
+    description:
+      'After a save or a preview: what was accepted, but is probably not what was meant, by member.',
+  }),
+);
+
 export const WebhookView = Strict(
   {
     uuid: Type.String(),
     ...WebhookSchema.properties,
     disabledReason: Type.Optional(Type.String({ description: 'Why Hooklane disabled it, if it did.' })),
+    warnings: Warnings,
     createdAt: Time,
     updatedAt: Type.Optional(Time),
     _links: Links,
@@ -53,8 +60,7 @@ export function webhookUrl(base: string, uuid: string): string {
 export function webhookView(webhook: StoredWebhook, caller: Caller, base: string): object {
   const { uuid, enabled, dialect, subscription, secret, signature, delivery, createdAt, updatedAt } = webhook;
   const { target, consumer, provider, firehose, events, rules, gitRefPattern } = subscription;
-  const masked = maskCredentials(webhook.request);
-  const request = may(caller, 'manage') ? masked : redacted(masked);
+  const request = (may(caller, 'manage') ? maskCredentials : safeRequest)(webhook.request);
   const [created, updated] = [pactTime(createdAt), pactTime(updatedAt ?? createdAt)];
   return {
     uuid,
@@ -72,46 +78,23 @@ export function webhookView(webhook: StoredWebhook, caller: Caller, base: string
     rules: rules?.map(({ id, match, conditions }) => ({
       id,
       match,
-      conditions: conditions.map(({ field, operator, value }) => ({ field, operator, value: raw(value) })),
+      conditions: conditions.map(conditionView),
     })),
     secret: secret && MASK,
     signature,
-    delivery,
+    delivery: delivery && { ...delivery, successWhen: delivery.successWhen?.map(conditionView) },
     createdAt: created,
     updatedAt: updated === created ? undefined : updated,
     _links: linksOf(webhook, base),
   };
 }
 
-function raw(json: JsonText | undefined): RawJson | undefined {
-  return json === undefined ? undefined : new RawJson(json);
+function conditionView({ field, operator, value }: Condition): object {
+  return { field, operator, value: raw(value) };
 }
 
-/** Masks the parts of a URL or a body whose names look secret. */
-export function redacted(request: RequestTemplate): RequestTemplate {
-  const { url, params, headers, username, password, body, oauth2 } = request;
-  const redactor = new Redactor();
-  const redactBody = (json: JsonText): JsonText => {
-    const text = redactor.named(textOf(json));
-    return (kindOf(json) !== 'string' && isJson(text) ? text : JSON.stringify(text)) as JsonText;
-  };
-  return {
-    ...request,
-    url: redactor.url(url),
-    username: password ? username : username && MASK,
-    params:
-      params &&
-      mapValues(params, (value, name) =>
-        isSecretName(name)
-          ? MASK
-          : Array.isArray(value)
-            ? value.map((item) => redactor.named(item))
-            : redactor.named(value),
-      ),
-    headers: headers && mapValues(headers, (value) => redactor.named(value)),
-    body: body && redactBody(body),
-    oauth2: oauth2 && { ...oauth2, tokenUrl: redactor.url(oauth2.tokenUrl) },
-  };
+function raw(json: JsonText | undefined): RawJson | undefined {
+  return json === undefined ? undefined : new RawJson(json);
 }
 
 function linksOf(webhook: StoredWebhook, base: string): Record<string, Link | undefined> {

@@ -25,10 +25,10 @@ export type Connect = (route: Route, deadline: Deadline) => Promise<Socket>;
 const NEXT_ADDRESS_AFTER_MS = 1_500;
 
 export function createConnector(guard: Guard, contextFor: (tls?: TlsCredentials) => SecureContext): Connect {
-  const sessions = new LRUCache<string, Buffer>({ max: 1_000 });
+  const sessions = new LRUCache<string, Buffer>({ max: 10_000 });
 
   async function secure(plain: Socket, route: Omit<Route, 'proxy'>, deadline: Deadline): Promise<Socket> {
-    const host = normaliseHostname(route.url.hostname);
+    const host = normaliseHostname(route.tls?.serverName ?? route.url.hostname);
     try {
       const socket = tls.connect({
         socket: plain,
@@ -63,7 +63,8 @@ export function createConnector(guard: Guard, contextFor: (tls?: TlsCredentials)
     } catch (error) {
       deadline.throwIfEnded();
       const { kind, message } = classify(error, proxy.url.host);
-      throw new SendFailure('proxy', kind === 'proxy' ? message : `The proxy ${message}`);
+      // Tenants read this, and the proxy's name is the operator's business. Every other message starts with it.
+      throw new SendFailure('proxy', kind === 'proxy' ? message : message.replace(/^\S+/, 'The proxy'));
     }
   }
 

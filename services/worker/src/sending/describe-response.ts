@@ -12,14 +12,21 @@ export interface RawResponse {
   bytes: Buffer;
   /** Why reading stopped before the end. */
   cutShort: string | undefined;
+  /** The most bytes to keep, also after decompressing. */
+  limit: number;
 }
 
 /** Turns whatever a receiver sent into a bounded record that Postgres can store and a person can read. */
-export async function describeResponse({ head, bytes, cutShort }: RawResponse): Promise<ReceivedResponse> {
+export async function describeResponse({
+  head,
+  bytes,
+  cutShort,
+  limit,
+}: RawResponse): Promise<ReceivedResponse> {
   const notes = new Set<string>();
   if (cutShort) notes.add(cutShort);
   const encoding = head.headers['content-encoding'];
-  const plain = encoding && bytes.length > 0 ? await decompress(bytes, encoding, notes) : bytes;
+  const plain = encoding && bytes.length > 0 ? await decompress(bytes, encoding, limit, notes) : bytes;
   const response: ReceivedResponse = {
     status: head.statusCode ?? 0,
     reason: headerText((head.statusMessage ?? '').slice(0, MAX_REASON_LENGTH)),

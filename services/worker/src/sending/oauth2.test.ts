@@ -74,7 +74,9 @@ test.each([
   const { receiver, oauth2, send } = await setUp((response) => response.writeHead(status).end(body));
   expect((await send(receiver.url, { oauth2 })).error).toEqual({
     kind: 'oauth2',
-    message: `OAuth2 token request: ${message}`,
+    message: expect.stringMatching(
+      new RegExp(`^OAuth2 token request: ${message.replace(/[()]/g, '\\$&')}(?!.*hunter)`),
+    ),
   });
   expect(receiver.sockets).toHaveLength(0);
 });

@@ -1,6 +1,7 @@
 import http from 'node:http';
 import type { Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
+import { readOnAfterReset } from './early-answer.ts';
 
 /**
  * Under the 5 s after which Node and Apache close an idle connection, so that a request seldom meets one
@@ -42,6 +43,7 @@ export class ConnectionPool extends http.Agent {
       this.#openedAt.set(socket, performance.now());
       socket.once('end', () => this.#dropIfIdle(socket));
       socket.once('close', () => this.#idle.delete(socket));
+      readOnAfterReset(socket);
       done(null, socket);
     };
     options.open().then(opened, done as (error: Error) => void);

@@ -1,10 +1,10 @@
 import { isUtf8 } from 'node:buffer';
 import type { Transform } from 'node:stream';
 import zlib from 'node:zlib';
+import { formatBytes } from '@hooklane/core';
 import iconv from 'iconv-lite';
 
-export const MAX_BODY_BYTES = 16 * 1024;
-export const TOO_LONG = `The body was cut short after ${MAX_BODY_BYTES / 1024} KiB.`;
+export const tooLong = (limit: number): string => `The body was cut short after ${formatBytes(limit)}.`;
 
 /** Control characters other than tabs and line breaks. Postgres cannot store NUL; the rest upset terminals. */
 const CONTROLS = /[^\P{Cc}\t\n\r]/gu;
@@ -17,7 +17,12 @@ export function withoutControls(text: string): string {
 }
 
 /** Undoes a Content-Encoding, stopping once there is enough to keep. Adds to `notes` what went wrong. */
-export async function decompress(bytes: Buffer, encoding: string, notes: Set<string>): Promise<Buffer> {
+export async function decompress(
+  bytes: Buffer,
+  encoding: string,
+  limit: number,
+  notes: Set<string>,
+): Promise<Buffer> {
   const decompressor = decompressorFor(encoding.trim().toLowerCase(), bytes);
   if (!decompressor) return bytes;
   const chunks: Buffer[] = [];
@@ -26,15 +31,15 @@ export async function decompress(bytes: Buffer, encoding: string, notes: Set<str
     for await (const chunk of decompressor.end(bytes) as AsyncIterable<Buffer>) {
       chunks.push(chunk);
       size += chunk.length;
-      if (size > MAX_BODY_BYTES) break;
+      if (size > limit) break;
     }
   } catch {
     // Input that we cut short ourselves is bound to end badly, and already has its note.
     if (notes.size === 0) notes.add('The body could not be decompressed.');
     if (size === 0) return bytes;
   }
-  if (size > MAX_BODY_BYTES) notes.add(TOO_LONG);
-  return Buffer.concat(chunks, Math.min(size, MAX_BODY_BYTES));
+  if (size > limit) notes.add(tooLong(limit));
+  return Buffer.concat(chunks, Math.min(size, limit));
 }
 
 function decompressorFor(encoding: string, bytes: Buffer): Transform | undefined {

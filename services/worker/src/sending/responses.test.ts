@@ -102,8 +102,7 @@ describe('without a status, there is an error', () => {
   test.each([
     ['another protocol', 'SSH-2.0-OpenSSH\r\n'],
     ['status 000', 'HTTP/1.1 000 None\r\ncontent-length: 0\r\n\r\n'],
-    ['two lengths', `${OK}content-length: 1\r\ncontent-length: 2\r\n\r\nab`],
-    ['huge headers', `${OK}x: ${'x'.repeat(100_000)}\r\n\r\n`],
+    ['a page with no head', '<html>\n\nHTTP/1.1 200 OK\r\n\r\n'],
   ])('for %s', async (_name, text) => {
     expect((await exchangeWith(text)).error.kind).toBe('invalid_response');
   });
@@ -197,7 +196,7 @@ test('any mixture of response fragments gives one record that Postgres can store
         'latin1',
       );
       const exchange = await send(server.url);
-      expect([200, 'invalid_response']).toContain(exchange.response?.status ?? exchange.error.kind);
+      expect(exchange.response.status).toBe(200);
       expect(JSON.stringify(exchange)).not.toMatch(/(?<!\\)\\u(0000|d[89a-f])/);
     }),
     { seed: 1, numRuns: 300 },

@@ -1,15 +1,18 @@
-import http, { type ClientRequest, type IncomingMessage } from 'node:http';
+import http, { type ClientRequest, type IncomingMessage, type OutgoingHttpHeaders } from 'node:http';
 import type { Socket } from 'node:net';
-import type { OutgoingRequest } from '@hooklane/core';
+import { LIMITS, type OutgoingRequest } from '@hooklane/core';
 import got, { type Method, type Request, type RequestFunction } from 'got';
 import type { Deadline } from './deadline.ts';
 import type { RawResponse } from './describe-response.ts';
+import { refusedWrite } from './early-answer.ts';
 import { classify, codeOf, SendFailure } from './failure.ts';
 import type { PooledRequestOptions } from './pool.ts';
-import { MAX_BODY_BYTES, TOO_LONG } from './readable-body.ts';
+import { tooLong } from './readable-body.ts';
+import { MAX_HEADER_BYTES, tidyNextResponse } from './tidy-head.ts';
 
-/** Four times Node's limit: a success should not count as a failure for its large cookies. */
-const MAX_HEADER_BYTES = 64 * 1024;
+const LARGE_BODY_BYTES = 64 * 1024;
+const TOO_LARGE =
+  '. It had not read the whole body, which may be too large for it: raise its limit, or send less';
 
 /** A stream is never retried and lets us stop reading. The deadline stands in for `timeout` and `signal`. */
 const client = got.extend({
@@ -41,13 +44,14 @@ export function roundTrip(
   transport: Transport,
   deadline: Deadline,
 ): Promise<RawResponse> {
-  const { method, url, headers, body } = request;
+  const { method, url, headers, headerNames, body, answerBytes: limit = LIMITS.responseBytes } = request;
   return new Promise((resolve, reject) => {
     const chunks: Buffer[] = [];
     let size = 0;
     let outgoing: ClientRequest | undefined;
     let head: IncomingMessage | undefined;
     let settled = false;
+    let isTidy = true;
 
     function settle(keepConnection: boolean): boolean {
       if (settled) return false;
@@ -60,17 +64,18 @@ export function roundTrip(
     function answer(message: IncomingMessage, cutShort?: string): void {
       const status = message.statusCode ?? 0;
       // A receiver may answer before it has read the request, whose rest must not follow in the background.
-      if (!settle(!cutShort && status >= 200 && outgoing?.writableFinished === true)) return;
+      const isWritten = outgoing?.writableFinished === true && !refusedWrite(outgoing.socket);
+      if (!settle(!cutShort && isTidy && status >= 200 && isWritten)) return;
       if (status < 100)
         reject(new SendFailure('invalid_response', `${url.host} answered with status ${status}`));
-      else resolve({ head: message, bytes: Buffer.concat(chunks, Math.min(size, MAX_BODY_BYTES)), cutShort });
+      else resolve({ head: message, bytes: Buffer.concat(chunks, Math.min(size, limit)), cutShort, limit });
     }
 
     function collect(chunk: Buffer): void {
       if (settled) return;
       chunks.push(chunk);
       size += chunk.length;
-      if (head && size > MAX_BODY_BYTES) answer(head, TOO_LONG);
+      if (head && size > limit) answer(head, tooLong(limit));
     }
 
     function fail(error: unknown): void {
@@ -81,7 +86,12 @@ export function roundTrip(
         answer(head, whyBodyEnded(error));
       } else if (settle(false)) {
         const { kind, message } = classify(error, url.host);
-        reject(new SendFailure(kind, message, kind === 'connection_reset' && outgoing?.reusedSocket));
+        const isReset = kind === 'connection_reset';
+        const hint =
+          isReset && refusedWrite(outgoing?.socket) && (body?.length ?? 0) > LARGE_BODY_BYTES
+            ? TOO_LARGE
+            : '';
+        reject(new SendFailure(kind, message + hint, isReset && outgoing?.reusedSocket));
       }
     }
 
@@ -95,7 +105,7 @@ export function roundTrip(
       deadline.throwIfEnded();
       const native: PooledRequestOptions = {
         method,
-        headers: options.headers,
+        headers: headerNames?.size ? spelt(options.headers, headerNames) : options.headers,
         maxHeaderSize: MAX_HEADER_BYTES,
         agent: transport.agent,
         path: transport.path,
@@ -103,7 +113,10 @@ export function roundTrip(
         open: transport.open,
       };
       outgoing = http.request(native).on('error', fail).on('upgrade', leaveHttp).on('connect', leaveHttp);
-      outgoing.on('socket', (socket) => deadline.confirm() || socket.destroy());
+      outgoing.on('socket', (socket) => {
+        if (deadline.confirm()) tidyNextResponse(socket, () => (isTidy = false));
+        else socket.destroy();
+      });
       return outgoing;
     };
 
@@ -118,6 +131,13 @@ export function roundTrip(
     if (!body) stream.end();
     const unwatch = deadline.watch(fail);
   });
+}
+
+/** got has put every name in lower case, which some receivers do not accept. */
+function spelt(headers: object | undefined, names: ReadonlyMap<string, string>): OutgoingHttpHeaders {
+  return Object.fromEntries(
+    Object.entries(headers ?? {}).map(([name, value]) => [names.get(name) ?? name, value]),
+  );
 }
 
 function whyBodyEnded(error: unknown): string {

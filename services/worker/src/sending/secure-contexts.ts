@@ -5,9 +5,14 @@ import type { TlsCredentials } from '@hooklane/core';
 import { LRUCache } from 'lru-cache';
 import { codeOf, SendFailure } from './failure.ts';
 
+const fingerprints = new WeakMap<object, string>();
+
 /** The same for equal credentials and for no others, so it can key sockets, sessions and tokens. */
 export function fingerprint(credentials: object | undefined): string {
-  return credentials ? createHash('sha256').update(JSON.stringify(credentials)).digest('base64') : '';
+  if (!credentials) return '';
+  if (!fingerprints.has(credentials))
+    fingerprints.set(credentials, createHash('sha256').update(JSON.stringify(credentials)).digest('base64'));
+  return fingerprints.get(credentials) as string;
 }
 
 /** Gives the TLS context for a webhook's credentials. Every authority adds to Node's own roots. */
@@ -16,8 +21,14 @@ export function createSecureContexts(extraCaCertificates: string[]): (tls?: TlsC
   const nodeExtras = readNodeExtras();
 
   function build({ cert, key, passphrase, ca }: TlsCredentials): SecureContext {
-    const secureContext = createSecureContext({ cert, key, passphrase });
     const added = ca ? [...extraCaCertificates, ca] : extraCaCertificates;
+    // As with curl, an authority that was added is trusted even if it is an intermediate one.
+    const secureContext = createSecureContext({
+      cert,
+      key,
+      passphrase,
+      allowPartialTrustChain: added.length > 0,
+    });
     if (added.length === 0) return secureContext;
     // The `ca` option replaces the roots, and listing them all again parses some 150 certificates for each
     // context. addCACert, which that option calls, adds to a private copy of them instead.

@@ -11,7 +11,7 @@ describe('the request', () => {
     );
     const name = Buffer.from('Zoë 日本').toString('latin1');
     const exchange = await testSender()(`http://receiver.test:${server.port}/a%2Fb?q=%20#part`, {
-      headers: { 'x-name': name, 'content-disposition': name, host: 'other.test' },
+      headers: { 'x-name': name, 'content-disposition': name },
       body: Buffer.from('é'),
     });
     expect(exchange).toEqual({

@@ -5,8 +5,12 @@
  * (round-trip.ts) on a pooled connection (pool.ts). Only connect.ts opens connections, and only past guard.ts.
  */
 import {
+  checkHostHeader,
   checkMethod,
   checkUrl,
+  describeRedirect,
+  mayShowResponses,
+  type ShowResponses,
   type Exchange,
   type Network,
   type OutgoingRequest,
@@ -32,6 +36,8 @@ export interface SenderOptions {
   proxy: ProxySettings;
   /** PEM texts, trusted in addition to Node's roots. */
   extraCaCertificates: string[];
+  /** Whether a redirect's message may quote its Location. Default: `whitelisted`. */
+  showResponses?: ShowResponses;
   /** Default: the hosts file and DNS. */
   resolve?: Resolve;
 }
@@ -50,7 +56,10 @@ export interface Sender {
 }
 
 export function createSender(options: SenderOptions): Sender {
-  const { whitelists, allowedNetworks, resolve = createResolver() } = options;
+  const { allowedNetworks, showResponses = 'whitelisted', resolve = createResolver() } = options;
+  // Tenants read these messages.
+  const whitelists = { ...options.whitelists, unlisted: true };
+  const showsResponses = mayShowResponses(showResponses, whitelists.hosts.entries);
   const guard = createGuard(resolve, [...allowedNetworks, ...whitelists.hosts.networks]);
   const connect = createConnector(guard, createSecureContexts(options.extraCaCertificates));
   const proxyFor = createProxyChooser(options.proxy);
@@ -61,7 +70,7 @@ export function createSender(options: SenderOptions): Sender {
   });
 
   async function call(request: OutgoingRequest, deadline: Deadline): Promise<ReceivedResponse> {
-    const { method, url, body, tls } = request;
+    const { url, tls } = request;
     const proxy = proxyFor(url);
     // A proxy tunnels https, but reads an http request and forwards it.
     const forwarder = url.protocol === 'http:' ? proxy : undefined;
@@ -72,10 +81,8 @@ export function createSender(options: SenderOptions): Sender {
       poolKey: key,
       open: () => connect({ key, url, tls, proxy }, deadline),
     };
-    // Host comes first by custom, and last so that no header can name another site than the checked one.
-    const host = { host: url.host };
-    const headers = Object.assign({}, host, request.headers, forwarder?.headers, host);
-    const raw = await roundTrip({ method, url, headers, body }, transport, deadline);
+    const headers = { host: url.host, ...request.headers, ...forwarder?.headers };
+    const raw = await roundTrip({ ...request, headers }, transport, deadline);
     if (forwarder && raw.head.statusCode === 407) {
       throw new SendFailure('proxy', 'The proxy answered 407: check the credentials in HTTP_PROXY');
     }
@@ -88,7 +95,7 @@ export function createSender(options: SenderOptions): Sender {
     secrets: string[],
   ): Promise<ReceivedResponse> {
     if (!request.oauth2) return call(request, deadline);
-    const client = { oauth2: request.oauth2, tls: request.tls };
+    const client = { oauth2: request.oauth2, tls: request.tls, receiver: request.url.host };
     const token = await tokens.get(client, deadline);
     secrets.push(token);
     const headers = { ...request.headers, authorization: `Bearer ${token}` };
@@ -105,7 +112,11 @@ export function createSender(options: SenderOptions): Sender {
       try {
         refuse('request.method', checkMethod(whitelists, request.method));
         refuse('request.url', checkUrl(whitelists, request.url));
-        exchange = { response: await authorise(request, deadline, secrets) };
+        const { host } = request.headers;
+        if (host !== undefined) refuse('request.headers.Host', checkHostHeader(whitelists, host));
+        const response = await authorise(request, deadline, secrets);
+        const redirect = describeRedirect(response, request.url, showsResponses);
+        exchange = redirect ? { response, redirect } : { response };
       } catch (error) {
         exchange = { error: classify(error, request.url.host).toExchangeError() };
       }

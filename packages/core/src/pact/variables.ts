@@ -1,1 +1,0 @@
-export { PACT_VARIABLES, pactVariable } from '../dialects/pact-variables.ts';

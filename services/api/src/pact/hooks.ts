@@ -1,1 +1,0 @@
-export { checkParties } from '../../../../packages/pact/src/hooks.ts'; // eslint-disable-line no-restricted-imports
