@@ -76,7 +76,7 @@ describe('the table of who may use what', () => {
     ]);
     const mounts = layers
       .filter(({ route }) => !route)
-      .map((layer) => (layer.match('/ui/a') || layer.match('/portal/a')) && layer.path);
+      .map((layer) => layer.match('/ui/a')?.path ?? layer.match('/portal/a').path);
     // The last two answer 404, and Express's own errors.
     expect(mounts.filter((path) => path !== '/ui' && path !== '/portal')).toEqual(['', '']);
   });
