@@ -1,58 +1,31 @@
 import type { JSX } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
-import { useAccess } from '../api/caller.ts';
 import { ApiError, type FieldErrors, request, sentencesOf } from '../api/request.ts';
 import type { Webhook } from '../api/types.ts';
 import { useAction } from '../api/use-action.ts';
-import { useResource } from '../api/use-resource.ts';
 import { DraftContext, errorsAt, isWithin } from '../editor/draft.ts';
 import { Pairs } from '../editor/pairs.tsx';
 import { textOf, valueAt, withValue } from '../json/text.ts';
 import { Button } from '../parts/button.tsx';
 import { Disclosure } from '../parts/disclosure.tsx';
 import { TextField, type TextFieldProps } from '../parts/fields.tsx';
-import { Card, Page } from '../parts/page.tsx';
-import { Loaded, LoadedPage, Notice } from '../parts/states.tsx';
+import { Card } from '../parts/page.tsx';
+import { Notice } from '../parts/states.tsx';
 import { toast } from '../parts/toast.tsx';
 import { go, href } from '../shell/router.ts';
 import { EventPicker } from './event-picker.tsx';
-import { useEventTypes } from './event-types.tsx';
+import type { EventType } from './event-types.tsx';
 import { plain } from './plain.ts';
-import { chosenEvents, descriptionOf, named, nameOf } from './words.ts';
+import { chosenEvents } from './words.ts';
 
 const CREDENTIALS = ['request.headers', 'request.username', 'request.password'];
 const FIELDS = ['request.url', 'description', 'events', ...CREDENTIALS];
 
-export function NewEndpointPage(): JSX.Element {
-  const dialect = useAccess().caller?.portalLink?.dialect;
-  return (
-    <Page title="Add an endpoint" parent={['Endpoints', '/']}>
-      <Form initial={JSON.stringify({ dialect, events: [] })} />
-    </Page>
-  );
-}
-
-export function EditEndpointPage({ uuid }: { uuid: string }): JSX.Element {
-  return (
-    <LoadedPage
-      title="Edit the endpoint"
-      parent={['Endpoints', '/']}
-      resource={named('endpoint', useResource<Webhook>(`/webhooks/${uuid}`))}
-    >
-      {(endpoint, text) => (
-        <Page title="Edit the endpoint" parent={[nameOf(endpoint), `/endpoints/${uuid}`]}>
-          <Form
-            uuid={uuid}
-            initial={withValue(
-              withValue(text, 'secret', undefined),
-              'description',
-              JSON.stringify(descriptionOf(endpoint)),
-            )}
-          />
-        </Page>
-      )}
-    </LoadedPage>
-  );
+interface FormProps {
+  /** Of the endpoint that it replaces. */
+  uuid?: string;
+  initial: string;
+  types: EventType[];
 }
 
 /** All events means those that pass the endpoint's rules, if it was given any through the API. */
@@ -62,8 +35,7 @@ function withEvents(text: string, chosen: string[] | undefined): string {
 }
 
 /** The definition is edited as text, so whatever the form has no field for is saved as it came. */
-function Form({ uuid, initial }: { uuid?: string; initial: string }): JSX.Element {
-  const catalogue = useEventTypes();
+export function EndpointForm({ uuid, initial, types }: FormProps): JSX.Element {
   const form = useRef<HTMLFormElement>(null);
   const [text, setText] = useState(initial);
   const [unwritable, setUnwritable] = useState<FieldErrors>({});
@@ -114,16 +86,12 @@ function Form({ uuid, initial }: { uuid?: string; initial: string }): JSX.Elemen
         />
       </Card>
       <Card title="Which events should it get?" padded>
-        <Loaded resource={catalogue}>
-          {(types) => (
-            <EventPicker
-              types={types}
-              chosen={chosen}
-              errors={errorsAt(errors, 'events', 'Events')}
-              onChange={(names) => setText((before) => withEvents(before, names))}
-            />
-          )}
-        </Loaded>
+        <EventPicker
+          types={types}
+          chosen={chosen}
+          errors={errorsAt(errors, 'events', 'Events')}
+          onChange={(names) => setText((before) => withEvents(before, names))}
+        />
       </Card>
       <Card>
         <Disclosure

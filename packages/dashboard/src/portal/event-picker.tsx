@@ -96,8 +96,11 @@ function Choice({ type: { name, description, example }, pattern, ...box }: Choic
   const [open, setOpen] = useState(false);
   return (
     <li>
-      <Checkbox label={name} hint={description} {...box} />
-      {pattern && <span class="chip">Included by {pattern}</span>}
+      <Checkbox
+        label={name}
+        hint={pattern ? `Already included by ${pattern}. ${description}` : description}
+        {...box}
+      />
       {example && (
         <Button
           look="quiet"

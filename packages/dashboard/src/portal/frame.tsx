@@ -10,7 +10,7 @@ import { Brand } from './brand.tsx';
 import { CataloguePage } from './catalogue-page.tsx';
 import { DeliveriesPage } from './deliveries.tsx';
 import { DeliveryPage } from './delivery-page.tsx';
-import { EditEndpointPage, NewEndpointPage } from './endpoint-form.tsx';
+import { EditEndpointPage, NewEndpointPage } from './editing-pages.tsx';
 import { EndpointPage } from './endpoint-page.tsx';
 import { EndpointsPage } from './endpoints-page.tsx';
 

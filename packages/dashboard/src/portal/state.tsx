@@ -2,7 +2,6 @@ import type { JSX } from 'preact';
 import { useAccess } from '../api/caller.ts';
 import { request } from '../api/request.ts';
 import type { Webhook, WebhookStatus } from '../api/types.ts';
-import { withValue } from '../json/text.ts';
 import { ActionButton } from '../parts/button.tsx';
 import { Dialog, DialogButton } from '../parts/dialog.tsx';
 import { plural } from '../parts/format.ts';
@@ -11,14 +10,8 @@ import { Relative } from '../parts/time.tsx';
 import { toast } from '../parts/toast.tsx';
 import { go, href } from '../shell/router.ts';
 import { healthOf } from '../webhooks/health.tsx';
+import { setEnabled } from '../webhooks/retirement.tsx';
 import { plain } from './plain.ts';
-
-/** Reads the definition afresh, so that an edit made since the page loaded is not undone. */
-async function setEnabled(uuid: string, enabled: boolean): Promise<void> {
-  const { text } = await request('GET', `/webhooks/${uuid}`);
-  await request('PUT', `/webhooks/${uuid}`, { body: withValue(text, 'enabled', String(enabled)) });
-  toast(`${enabled ? 'Enabled' : 'Disabled'} the endpoint`);
-}
 
 /** Why events are not arriving, if they are not, and what to do about it. */
 export function Trouble({
@@ -39,7 +32,7 @@ export function Trouble({
         <Notice
           tone="plain"
           title="This endpoint is disabled"
-          action={button('Enable', () => setEnabled(uuid, true))}
+          action={button('Enable', () => setEnabled(uuid, true, 'endpoint'))}
         >
           {disabledReason && `${plain(disabledReason)}. `}It gets no events until it is enabled.
         </Notice>
@@ -98,7 +91,9 @@ export function StopButtons({
   return (
     <div class="row">
       {enabled &&
-        button('Disable', 'It gets no events until you enable it again.', () => setEnabled(uuid, false))}
+        button('Disable', 'It gets no events until you enable it again.', () =>
+          setEnabled(uuid, false, 'endpoint'),
+        )}
       {button('Delete', 'Its settings and its secret are erased. This cannot be undone.', remove)}
     </div>
   );

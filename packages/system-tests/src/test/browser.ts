@@ -1,4 +1,5 @@
-import { builtCommand, locate } from '@hooklane/testkit';
+import { builtCommand, locate, waitFor } from '@hooklane/testkit';
+import axe from 'axe-core';
 import { type Browser, type BrowserContextOptions, chromium, type Locator, type Page } from 'playwright-core';
 
 const FLAGS = [
@@ -12,7 +13,13 @@ const FLAGS = [
 /** The browser logs every refusal by the API, which the page expects and explains. */
 const REFUSAL = /^Failed to load resource: the server responded with a status of 4\d\d/;
 
-export type Visit = (url: string, options?: BrowserContextOptions & { key?: string }) => Promise<Page>;
+interface VisitOptions extends BrowserContextOptions {
+  key?: string;
+  /** Errors and requests to other origins that the test is about. */
+  expected?: RegExp;
+}
+
+export type Visit = (url: string, options?: VisitOptions) => Promise<Page>;
 
 /**
  * One Chromium for the enclosing suite, with the dashboard built. Each visit is a new profile, signed in if it has a key.
@@ -33,18 +40,18 @@ export function useBrowser(): Visit {
     expect(seen).toEqual([]);
   });
 
-  return async (url, { key, ...options } = {}) => {
+  return async (url, { key, expected, ...options } = {}) => {
+    const note = (fault: string) => expected?.test(fault) || faults.push(fault);
     const page = await (await browser.newContext({ reducedMotion: 'reduce', ...options })).newPage();
-    page.on('pageerror', (error) => faults.push(String(error.stack)));
+    page.on('pageerror', (error) => note(String(error.stack)));
     page.on('console', (message) => {
-      const expected = REFUSAL.test(message.text()) && !message.location().url.includes('/ui/');
-      if (message.type() === 'error' && !expected)
-        faults.push(`${message.text()} at ${message.location().url}`);
+      const refusal = REFUSAL.test(message.text()) && !/\/(ui|portal)\//.test(message.location().url);
+      if (message.type() === 'error' && !refusal) note(`${message.text()} at ${message.location().url}`);
     });
     page.on('request', (request) => {
       const address = new URL(request.url());
       if (address.protocol !== 'data:' && address.origin !== new URL(url).origin)
-        faults.push(`Asked for ${address}`);
+        note(`Asked for ${address}`);
     });
     await page.goto(url);
     if (key) {
@@ -73,4 +80,28 @@ export function sees(within: Page | Locator, text: string | RegExp): Promise<voi
 export async function loaded(page: Page): Promise<void> {
   await page.locator('h1').waitFor();
   await page.getByRole('progressbar').first().waitFor({ state: 'detached' });
+}
+
+async function violations(page: Page, options: axe.RunOptions = {}): Promise<string[]> {
+  const { violations } = await page.evaluate<axe.AxeResults>(
+    `axe.run(${JSON.stringify({ resultTypes: ['violations'], ...options })})`,
+  );
+  return violations
+    .filter(({ impact }) => impact === 'serious' || impact === 'critical')
+    .flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`));
+}
+
+/** Only colours differ in the dark. Besides the page, a card or a dialog can be too narrow for what it holds. */
+export async function faultsOf(page: Page) {
+  await page.evaluate(axe.source);
+  const light = await violations(page);
+  const textColour = () => page.evaluate('getComputedStyle(document.body).color');
+  const inLight = await textColour();
+  await page.emulateMedia({ colorScheme: 'dark' });
+  await waitFor(async () => (await textColour()) !== inLight);
+  const dark = await violations(page, { runOnly: ['color-contrast', 'link-in-text-block'] });
+  await page.setViewportSize({ width: 360, height: 740 });
+  const tooWide = await page.evaluate(`[...document.querySelectorAll('html, .card, dialog')]
+    .filter((box) => box.scrollWidth > box.clientWidth).map((box) => box.tagName + box.textContent.slice(0, 40))`);
+  return { light, dark, tooWide };
 }
