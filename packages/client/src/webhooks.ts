@@ -90,8 +90,7 @@ export function webhooks(send: Send): Webhooks {
   };
 }
 
-const keyIn = ({ secret, publicKey }: Partial<Secret> & { publicKey?: string }): string =>
-  (secret ?? publicKey) as string;
+const keyIn = ({ secret, publicKey }: Secret): string => (secret ?? publicKey) as string;
 
 export const secrets = (send: Send): Secrets => ({
   get: async (uuid, options) => keyIn(await send('GET', path`/webhooks/${uuid}/secret`, options)),

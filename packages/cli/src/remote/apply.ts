@@ -1,5 +1,12 @@
 import { createHash } from 'node:crypto';
-import { type Client, jsonTextOf, NotFoundError, ValidationError, type Webhook } from '@hooklane/client';
+import {
+  type Client,
+  jsonTextOf,
+  NotFoundError,
+  type Preview,
+  ValidationError,
+  type Webhook,
+} from '@hooklane/client';
 import {
   canonical,
   elements,
@@ -24,6 +31,7 @@ interface Definition {
   place: string;
   json: JsonText;
   uuid: string;
+  warnings?: Preview['warnings'];
 }
 
 async function documentsOf(path: string, text: string): Promise<JsonText[]> {
@@ -74,27 +82,27 @@ async function readDefinitions(client: Client, paths: string[]): Promise<Definit
 }
 
 /** A preview holds a definition to the same rules as a save, and changes nothing. */
-async function faultOf(
+async function check(
   client: Client,
   { place, json, uuid }: Definition,
   first: Definition,
-): Promise<string | undefined> {
+): Promise<{ fault?: string; warnings?: Preview['warnings'] }> {
   if (first.place !== place) {
-    return `It is the same webhook as ${first.place}: give each its own description or uuid`;
+    return { fault: `It is the same webhook as ${first.place}: give each its own description or uuid` };
   }
-  if (uuidFault(uuid)) return `uuid: ${uuidFault(uuid)}`;
+  if (uuidFault(uuid)) return { fault: `uuid: ${uuidFault(uuid)}` };
   try {
-    await client.webhooks.preview({ webhook: json, uuid });
-    return undefined;
+    return await client.webhooks.preview({ webhook: json, uuid });
   } catch (error) {
-    if (error instanceof ValidationError) return error.message;
+    if (error instanceof ValidationError) return { fault: error.message };
     throw located(place, error);
   }
 }
 
 /** Secrets read back as a mask, so a definition that brings one may have changed it. */
 function isUnchanged(before: Webhook, after: Webhook, json: JsonText): boolean {
-  const view = (webhook: Webhook): JsonText => without(jsonTextOf(webhook) as JsonText, ['updatedAt']);
+  const view = (webhook: Webhook): JsonText =>
+    without(jsonTextOf(webhook) as JsonText, ['updatedAt', 'warnings']);
   const masks = (text = ''): number => text.split(MASK).length;
   const bringsSecret =
     ['secret', 'signatureKey'].some((name) => ![MASK, ''].includes(textOf(valueAt(json, [name])))) ||
@@ -121,20 +129,24 @@ export async function apply(
   const firsts = new Map(definitions.toReversed().map((definition) => [definition.uuid, definition]));
   let sound = true;
   for (const definition of definitions) {
-    const fault = await faultOf(client, definition, firsts.get(definition.uuid)!);
+    const { fault, warnings } = await check(client, definition, firsts.get(definition.uuid)!);
     if (fault) warn(`error: ${definition.place}: ${fault}`);
+    for (const [field, messages] of Object.entries(warnings ?? {})) {
+      for (const message of messages) warn(`warning: ${definition.place}: ${field} ${message}`);
+    }
+    definition.warnings = warnings;
     sound &&= !fault;
   }
   if (!sound) return EXIT.badInput;
 
   const results = [];
   for (const definition of definitions) {
-    const { place, uuid, json } = definition;
+    const { place, uuid, json, warnings } = definition;
     const result = await save(client, definition, options.dryRun).catch((error: unknown) => {
       throw located(place, error);
     });
     const description = textOf(valueAt(json, ['description']));
-    results.push({ uuid, result, description });
+    results.push({ uuid, result, description, warnings });
     if (!options.json) printRow([result, uuid, description], [options.dryRun ? 13 : 9]);
   }
   if (options.json) printJson(results);

@@ -16,7 +16,8 @@ import { sampleEvent } from '../webhooks/sample-event.ts';
 import { useCatalogue } from '../webhooks/use-catalogue.ts';
 import { type Draft, DraftContext, isWithin } from './draft.ts';
 import { Form } from './form.tsx';
-import { FaultList, PreviewCard } from './preview.tsx';
+import { PreviewCard } from './preview.tsx';
+import { FaultList, lastSaved } from './warnings.tsx';
 
 const BLANK = '{"dialect":"standard","request":{"method":"POST"}}';
 const READ_ONLY = ['uuid', 'createdAt', 'updatedAt', 'disabledReason', '_links'];
@@ -68,6 +69,7 @@ function Editor({ saved, initial }: { saved?: Webhook; initial: string }): JSX.E
     setTried(text);
     if (stuck) throw new ApiError(400, 'Not all fields can be read', unwritten);
     const { data } = await request<Webhook>(saved ? 'PUT' : 'POST', back, { body: text });
+    lastSaved.set(data);
     go(href(`/webhooks/${data.uuid}`));
     toast(saved ? 'Saved the webhook' : 'Created the webhook');
   });

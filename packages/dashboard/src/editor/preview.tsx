@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { type FieldErrors, sentencesOf } from '../api/request.ts';
+import type { FieldErrors } from '../api/request.ts';
 import type { Preview } from '../api/types.ts';
 import type { Resource } from '../api/use-resource.ts';
 import { RequestMessage } from '../deliveries/attempts.tsx';
@@ -7,6 +7,7 @@ import { jsonFault } from '../json/text.ts';
 import { TextField } from '../parts/fields.tsx';
 import { Card } from '../parts/page.tsx';
 import { Notice } from '../parts/states.tsx';
+import { FaultList, Warnings } from './warnings.tsx';
 
 interface PreviewProps {
   preview: Resource<Preview>;
@@ -14,16 +15,6 @@ interface PreviewProps {
   unwritten: FieldErrors;
   event: string;
   onEventChange(event: string): void;
-}
-
-export function FaultList({ faults }: { faults: FieldErrors }): JSX.Element {
-  return (
-    <ul>
-      {sentencesOf(faults).map((sentence) => (
-        <li>{sentence}</li>
-      ))}
-    </ul>
-  );
 }
 
 export function PreviewCard({ preview, unwritten, event, onEventChange }: PreviewProps): JSX.Element {
@@ -61,6 +52,7 @@ function Outcome({
   if (!data) return <Notice tone="plain" title="Give a URL and an event to see the request" />;
   return (
     <>
+      <Warnings title="This may not do what you mean" warnings={data.warnings} />
       <Notice
         tone={data.fires ? 'good' : 'warn'}
         title={data.fires ? 'This event would be sent' : 'This event would not be sent'}

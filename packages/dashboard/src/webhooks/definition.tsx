@@ -1,7 +1,7 @@
 import type { ComponentChildren, JSX } from 'preact';
 import type { Webhook } from '../api/types.ts';
 import { DIALECTS } from '../editor/dialects.ts';
-import { describeRule, readRules } from '../editor/rules.ts';
+import { describeRule, readConditions, readRules } from '../editor/rules.ts';
 import { textOf, valueAt } from '../json/text.ts';
 import { Code, Copyable } from '../parts/code.tsx';
 import { plural, span } from '../parts/format.ts';
@@ -41,7 +41,7 @@ function deliveryFacts({ delivery = {} }: Webhook): Record<string, ComponentChil
 }
 
 export function Definition({ webhook, text }: { webhook: Webhook; text: string }): JSX.Element {
-  const { request, dialect = 'standard' } = webhook;
+  const { request, signature, dialect = 'standard' } = webhook;
   const events = eventNamesOf(webhook);
   const body = textOf(valueAt(text, 'request.body'));
   const authentication = [
@@ -73,7 +73,13 @@ export function Definition({ webhook, text }: { webhook: Webhook; text: string }
           Headers: lines(Object.entries(request.headers ?? {}).map(([name, value]) => `${name}: ${value}`)),
           Authentication: authentication.filter(Boolean).join('; '),
           Body: body && <Code text={body} what="body template" />,
+          Signature:
+            signature && [signature.algorithm ?? 'HMAC', signature.header].filter(Boolean).join(' in '),
           ...deliveryFacts(webhook),
+          'Success if': describeRule({
+            match: 'all',
+            conditions: readConditions(valueAt(text, 'delivery.successWhen')),
+          }),
           Created: <Time at={webhook.createdAt} />,
           Changed: webhook.updatedAt && <Time at={webhook.updatedAt} />,
         }}

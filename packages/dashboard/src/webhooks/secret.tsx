@@ -1,7 +1,7 @@
 import type { ComponentChildren, JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import { type Answer, request } from '../api/request.ts';
-import type { Webhook } from '../api/types.ts';
+import type { Secret, Webhook } from '../api/types.ts';
 import { DIALECTS } from '../editor/dialects.ts';
 import { ActionButton } from '../parts/button.tsx';
 import { Copyable } from '../parts/code.tsx';
@@ -27,13 +27,12 @@ export function SecretCard({
 }): JSX.Element {
   const [shown, setShown] = useState<string>();
   const [grace, setGrace] = useState('86400');
-  const keyPair = String(signature?.algorithm) === 'ed25519';
+  const keyPair = signature?.algorithm === 'ed25519';
   const what = keyPair ? 'public key' : 'secret';
   const overlaps = secret && (keyPair || (!signature && DIALECTS[dialect].twoSignatures));
   const path = `/webhooks/${uuid}/secret`;
 
-  const show = ({ data }: Answer<{ secret?: string; publicKey?: string }>): void =>
-    setShown(data.publicKey ?? data.secret);
+  const show = ({ data }: Answer<Secret>): void => setShown(data.publicKey ?? data.secret);
   const toggle = async (): Promise<void> => (shown ? setShown(undefined) : show(await request('GET', path)));
   async function rotate(): Promise<void> {
     const body = { graceSeconds: overlaps ? Number(grace) : 0 };

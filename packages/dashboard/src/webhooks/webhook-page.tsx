@@ -5,6 +5,7 @@ import type { Delivery, DeliveryList, Webhook, WebhookStatus } from '../api/type
 import { useResource } from '../api/use-resource.ts';
 import { DeliveryTable } from '../deliveries/delivery-table.tsx';
 import { ReplayButton } from '../deliveries/replay.tsx';
+import { SavedWarnings } from '../editor/warnings.tsx';
 import { ActionButton } from '../parts/button.tsx';
 import { count } from '../parts/format.ts';
 import { Card, Figure, Page } from '../parts/page.tsx';
@@ -37,6 +38,7 @@ export function WebhookPage({ uuid }: { uuid: string }): JSX.Element {
             lead={<span class="mono">{`${webhook.request.method} ${webhook.request.url}`}</span>}
             actions={manages && <Actions webhook={webhook} text={text} />}
           >
+            <SavedWarnings webhook={webhook} />
             {condition && <Trouble uuid={uuid} condition={condition} />}
             {status && <Figures uuid={uuid} status={status} />}
             <Recent uuid={uuid} />

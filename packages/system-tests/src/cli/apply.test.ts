@@ -92,3 +92,16 @@ test.each([
     stderr: expect.stringContaining(`error: ${name}: ${cause}`),
   });
 });
+
+test('a definition that looks mistaken is applied with a warning, which a dry run gives too', async () => {
+  const input = `{"events": ["a"], "events": ["b"], "request": {"url": "${stack.receiver.url}"}}`;
+  expect(await run(['webhooks', 'apply', '--dry-run'], { input })).toMatchObject({
+    code: 0,
+    stderr: expect.stringMatching(/^warning: standard input: events is given twice.*\n$/),
+  });
+  for (const result of ['created', 'unchanged']) {
+    expect(await json(['webhooks', 'apply'], { input })).toMatchObject([
+      { result, warnings: { events: [expect.any(String)] } },
+    ]);
+  }
+});

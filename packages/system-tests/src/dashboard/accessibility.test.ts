@@ -1,33 +1,9 @@
 import { describeWith } from '@hooklane/testkit';
-import axe from 'axe-core';
-import type { Page } from 'playwright-core';
-import { loaded, press, sees, useBrowser } from '../test/browser.ts';
+import { faultsOf, loaded, press, sees, useBrowser } from '../test/browser.ts';
 import { useStack } from '../test/stack.ts';
 
 const ADMIN = 'the-admin-key-of-the-dashboard-tests';
 const LONG = 'unbroken'.repeat(20);
-
-async function violations(page: Page, options: axe.RunOptions = {}): Promise<string[]> {
-  const { violations } = await page.evaluate<axe.AxeResults>(
-    `axe.run(${JSON.stringify({ resultTypes: ['violations'], ...options })})`,
-  );
-  return violations
-    .filter(({ impact }) => impact === 'serious' || impact === 'critical')
-    .flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`));
-}
-
-/** Only colours differ in the dark. Besides the page, a card or a dialog can be too narrow for what it holds. */
-async function faultsOf(page: Page) {
-  await page.evaluate(axe.source);
-  const light = await violations(page);
-  await page.emulateMedia({ colorScheme: 'dark' });
-  await page.locator('html[style*=dark]').waitFor();
-  const dark = await violations(page, { runOnly: ['color-contrast', 'link-in-text-block'] });
-  await page.setViewportSize({ width: 360, height: 740 });
-  const tooWide = await page.evaluate(`[...document.querySelectorAll('html, .card, dialog')]
-    .filter((box) => box.scrollWidth > box.clientWidth).map((box) => box.tagName + box.textContent.slice(0, 40))`);
-  return { light, dark, tooWide };
-}
 
 describeWith('chromium', 'every page of the dashboard', () => {
   const stack = useStack({ env: { HOOKLANE_ADMIN_KEY: ADMIN } });

@@ -126,6 +126,21 @@ describeWith('chromium', 'managing webhooks in the dashboard', () => {
     });
   });
 
+  test('warnings are shown in the preview and after the save, and a success can be given conditions', async () => {
+    const webhook = await stack.addWebhook({ delivery: { timeoutSeconds: 3 } });
+    const page = await visit(`${webhook.href}/edit`);
+    await press(page, 'Add a condition');
+    await field(page, 'Field of condition 1 of a success').fill('body.ok');
+    await field(page, 'Value of condition 1 of a success').fill('true');
+    await press(page, 'Add a rule');
+    await field(page, 'Field of condition 1 of rule 1').fill('name');
+    await field(page, 'Value of condition 1 of rule 1').fill('7');
+    await sees(page, 'This may not do what you mean');
+    await press(page, 'Save changes');
+    await sees(page.locator('.notice', { hasText: 'It was saved, but' }), /rules\.0/);
+    await sees(page, 'body.ok is true');
+  });
+
   test('a link asks before it drops a draft', async () => {
     const page = await visit('/webhooks/new');
     await field(page, 'Description').fill('Half done');
