@@ -8,6 +8,7 @@ export * from './events/index.ts';
 export * from './ids.ts';
 export * from './input/index.ts';
 export * from './json/index.ts';
+export * from './lanes/index.ts';
 export * from './limits.ts';
 export * from './matching/index.ts';
 export * from './network/index.ts';

@@ -37,7 +37,7 @@ export interface Plan {
 }
 
 interface Accepted {
-  event: NewEvent;
+  event: NewEvent & { erasedAt?: Date };
   deliveries: number;
 }
 
@@ -62,7 +62,10 @@ export function plan(publications: Publication[], routes: Routes, known: EventRe
       const earlier =
         id === undefined ? undefined : (own.get(identityOf(event)) ?? accepted.get(identityOf(event)));
       if (earlier && id !== undefined) {
-        if (!sameContent(earlier.event, event)) return conflict(id, batch ? index : undefined);
+        // A payload that has been erased can no longer contradict another.
+        const { payload } = earlier.event.erasedAt ? event : earlier.event;
+        if (!sameContent({ ...earlier.event, payload }, event))
+          return conflict(id, batch ? index : undefined);
         receipts.push({ id, target, duplicate: true, deliveries: earlier.deliveries });
         continue;
       }
@@ -82,7 +85,7 @@ export function plan(publications: Publication[], routes: Routes, known: EventRe
     return receipts;
   }
 
-  /** A group that throws is tried again in halves, so only a batch that is too large by itself is refused. */
+  /** A publication of this size is planned alone. One event is never refused for it. */
   function countDeliveries(count: number, eventsBefore: number): void {
     deliveryCount += count;
     if (deliveryCount <= LIMITS.batchDeliveries || eventsBefore === 0) return;

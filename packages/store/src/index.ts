@@ -9,23 +9,37 @@ export {
   type Transaction,
   UNHURRIED,
 } from './database.ts';
+export * from './deliveries/attempts.ts';
+export { type BulkFilter, type BulkStep, countFitting, type Position } from './deliveries/bulk.ts';
 export { type DeliveryRecord, type DeliveryWebhook, readDeliveries } from './deliveries/delivery-row.ts';
 export * from './deliveries/fail-deliveries.ts';
 export * from './deliveries/find-delivery.ts';
 export * from './deliveries/list-deliveries.ts';
 export * from './deliveries/retry-deliveries.ts';
 export * from './deliveries/test-deliveries.ts';
+export { sealTranscript } from './deliveries/transcripts.ts';
 export { DatabaseUnavailableError, isCollision, isOutage } from './errors.ts';
-export type { EventRecord, Origin } from './events/event-row.ts';
+export * from './events/erase-payloads.ts';
+export { EVENT_COLUMNS, eventOf, type EventRecord, type EventRow, type Origin } from './events/event-row.ts';
 export * from './events/event-types.ts';
 export * from './events/find-events.ts';
 export * from './events/insert-events.ts';
-export { findRouting, type Routing, type Subscriber } from './events/routing.ts';
+export { PAYLOAD_BYTES, unpackPayload } from './events/payload.ts';
+export {
+  findMoreSubscribers,
+  findRouting,
+  type Routing,
+  type Subscriber,
+  SUBSCRIBER_PAGE,
+} from './events/routing.ts';
 export * from './lanes/claim-lanes.ts';
 export * from './lanes/find-due-lanes.ts';
+export type { DueDelivery, LaneRecord } from './lanes/lane-row.ts';
 export * from './lanes/lane-status.ts';
 export * from './lanes/leases.ts';
+export * from './lanes/read-lanes.ts';
 export * from './lanes/record-steps.ts';
+export { pauseLane, resumeLane } from './lanes/revise-lanes.ts';
 export * from './open-store.ts';
 export { reencrypt } from './schema/encryption-keys.ts';
 export { migrate } from './schema/migrate.ts';

@@ -43,7 +43,7 @@ export function startWorker(settings: Settings, logger: Logger): Promise<Service
     };
 
     const queueFaults = createFaultLog(logger, 'The queue');
-    const backend = createBackend({ redisUrl: settings.redisUrl, databaseUrl: db.url }, queueFaults.failed);
+    const backend = createBackend(settings, queueFaults.failed);
     const waker = await openWaker(backend, queueFaults);
     onStop(waker.close);
     const publisher = createPublisher(db, waker.wake, GUESTS.registry);

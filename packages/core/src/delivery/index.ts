@@ -1,7 +1,5 @@
 export * from './build-request.ts';
 export * from './delivery.ts';
 export * from './outcome.ts';
-export * from './pause.ts';
-export * from './rate-limit.ts';
 export * from './retry-policy.ts';
 export * from './transcript.ts';

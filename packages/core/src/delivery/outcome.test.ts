@@ -10,6 +10,7 @@ const policy = {
   requestTimeoutMs: 10_000,
 };
 const scheduled = policyFor({ retrySchedule: [1, 30] }, policy);
+const once = policyFor({ retrySchedule: [] }, policy);
 
 const status = (code: number, headers = {}) => ({ response: { status: code, headers } });
 const error = (kind: string, rest = {}) => ({ error: { kind, message: '', ...rest } });
@@ -55,6 +56,10 @@ test.each([
   [status(500), { windowLeftMs: 0 }, failure('expired')],
   [status(500), { policy: scheduled, failures: 1, random: 0 }, retrying(30_000)],
   [status(500), { policy: scheduled, failures: 2 }, failure('exhausted')],
+  [status(404), { options: { finalCodes: [404] } }, failure('rejected')],
+  [status(500), { options: { finalCodes: [404] } }, retrying(10_000)],
+  [error('aborted'), { policy: once }, failure('exhausted')],
+  [error('connection_reset', { reusedConnection: true }), { policy: once }, failure('exhausted')],
   [error('dns'), {}, retrying(10_000)],
   [error('blocked'), {}, failure('blocked')],
   [error('template'), {}, failure('template')],
@@ -68,6 +73,12 @@ test.each([
 test.each([
   ['120', 120_000],
   [' 3 ', 3000],
+  ['1.5', 2000],
+  ['.25', 1000],
+  ['30s', 30_000],
+  ['7, 7', 7000],
+  ['2026-01-31T09:02:00Z', 120_000],
+  ['Sat, 31 Jan 2026 10:02:00 +0100', 120_000],
   ['0', 1000],
   ['9'.repeat(400), 3_600_000],
   ['Sat, 31 Jan 2026 09:02:00 GMT', 120_000],

@@ -1,6 +1,13 @@
-import type { Exchange } from '../network/index.ts';
+import { type Exchange, faultOfAnswer } from '../network/index.ts';
+import type { DeliveryOptions } from '../webhooks/webhook.ts';
 import type { FailureReason } from './delivery.ts';
-import { requestedDelay, retryDelay, type RetryPolicy } from './retry-policy.ts';
+import {
+  requestedDelay,
+  retryDelay,
+  type RetryPolicy,
+  sendsOnce,
+  SHORTEST_REQUESTED_DELAY_MS,
+} from './retry-policy.ts';
 
 export type Outcome =
   | { status: 'success' }
@@ -10,6 +17,7 @@ export type Outcome =
 
 export interface Circumstances {
   policy: RetryPolicy;
+  options?: DeliveryOptions;
   test: boolean;
   honoursGone: boolean;
   /** Failed attempts before this one. */
@@ -21,18 +29,18 @@ export interface Circumstances {
   random: number;
 }
 
-/** A Retry-After of zero must not turn retries into a tight loop. */
-const SHORTEST_REQUESTED_DELAY_MS = 1000;
-
-export function decideOutcome({ response, error }: Exchange, circumstances: Circumstances): Outcome {
-  const { policy, test, honoursGone, failures, windowLeftMs, now, random } = circumstances;
-  if (response && policy.successCodes.includes(response.status)) return { status: 'success' };
+export function decideOutcome(exchange: Exchange, circumstances: Circumstances): Outcome {
+  const { response, error } = exchange;
+  const { policy, options, test, honoursGone, failures, windowLeftMs, now, random } = circumstances;
+  if (faultOfAnswer(options, policy.successCodes, exchange) === undefined) return { status: 'success' };
   if (error?.kind === 'blocked' || error?.kind === 'template')
     return { status: 'failure', reason: error.kind };
   if (test) return { status: 'failure', reason: 'exhausted' };
   if (response?.status === 410 && honoursGone) return { status: 'failure', reason: 'gone' };
+  if (response && options?.finalCodes?.includes(response.status))
+    return { status: 'failure', reason: 'rejected' };
   // A reset destroys its kept-alive connection, so these excuses run out with the pool.
-  if (error?.kind === 'aborted' || error?.reusedConnection)
+  if ((error?.kind === 'aborted' || error?.reusedConnection) && !sendsOnce(policy))
     return { status: 'retrying', delayMs: 0, excused: true };
   if (windowLeftMs <= 0) return { status: 'failure', reason: 'expired' };
 

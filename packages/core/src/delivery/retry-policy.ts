@@ -13,6 +13,14 @@ export interface RetryPolicy {
 
 const JITTER = 0.2;
 
+/** A Retry-After of zero must not turn retries into a tight loop. */
+export const SHORTEST_REQUESTED_DELAY_MS = 1000;
+
+/** An empty schedule asks for at most one request, whatever becomes of it or of its worker. */
+export function sendsOnce({ retryScheduleMs }: RetryPolicy): boolean {
+  return retryScheduleMs?.length === 0;
+}
+
 export function policyFor(options: DeliveryOptions | undefined, defaults: RetryPolicy): RetryPolicy {
   return {
     retryInitialMs: defaults.retryInitialMs,
@@ -40,14 +48,38 @@ export function requestedDelay(
   header: string | undefined,
   now: number,
 ): number | undefined {
+  const delay = readRetryAfter(header, now);
+  return delay && Math.min(delay, Math.max(...(policy.retryScheduleMs ?? [policy.retryMaxMs])));
+}
+
+/**
+ * How long a whole lane waits when its receiver asks for the nth time in a row to slow down. A short schedule
+ * of the webhook's own does not shorten this, since it is about one delivery.
+ */
+export function slowDownDelay(
+  policy: RetryPolicy,
+  header: string | undefined,
+  times: number,
+  now: number,
+  random: number,
+): number {
+  const planned = retryDelay({ ...policy, retryScheduleMs: undefined }, times, random) as number;
+  const requested = readRetryAfter(header, now);
+  if (requested === undefined) return planned;
+  const longest = Math.max(policy.retryMaxMs, ...(policy.retryScheduleMs ?? []));
+  return Math.max(Math.min(requested, longest), Math.min(planned, SHORTEST_REQUESTED_DELAY_MS));
+}
+
+function readRetryAfter(header: string | undefined, now: number): number | undefined {
   const value = header?.trim() ?? '';
+  // Seconds should be whole, but come with fractions, with a unit, and twice where a proxy adds its own.
+  const seconds = /^(\d+(?:\.\d*)?|\.\d+) ?(?:s|secs?|seconds?)?(?:,|$)/i.exec(value)?.[1];
+  if (seconds) return Math.ceil(Number(seconds)) * 1000;
   // An HTTP date starts with its day's name, and is in GMT even in the old form that does not say so.
-  const date = /^(mon|tue|wed|thu|fri|sat|sun).* \d\d:\d\d:\d\d/i.test(value)
-    ? Date.parse(value.endsWith('GMT') ? value : `${value} GMT`)
-    : NaN;
-  const delay = /^\d+$/.test(value) ? Number(value) * 1000 : date - now;
-  if (Number.isNaN(delay)) return undefined;
-  return Math.min(delay, Math.max(...(policy.retryScheduleMs ?? [policy.retryMaxMs])));
+  const httpDate = /^(mon|tue|wed|thu|fri|sat|sun).* \d\d:\d\d:\d\d/i.test(value);
+  if (!httpDate && !/^\d{4}-\d\d-\d\dT[\d:.]+(Z|[+-]\d\d:\d\d)$/.test(value)) return undefined;
+  const time = Date.parse(/(GMT|UTC|Z|[+-]\d\d:?\d\d)$/.test(value) ? value : `${value} GMT`);
+  return Number.isNaN(time) ? undefined : time - now;
 }
 
 /** How many more attempts a pending delivery gets if all of them fail, jitter aside. */

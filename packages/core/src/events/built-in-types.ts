@@ -4,6 +4,11 @@ import type { EventType } from './event-type.ts';
 import { OPERATIONAL_EVENTS } from './names.ts';
 
 const webhook = { uuid: 'Jx1Qv0mZ8pK3rT5wYb7nDg', description: 'Billing' };
+const delivery = {
+  uuid: '019c1340-5e00-7c1d-9b52-6f0a8e3d41c7',
+  eventId: 'order-42',
+  eventName: 'invoice.paid',
+};
 
 /** The catalogue of a new installation. A stored type of the same name replaces or removes an entry. */
 export const BUILT_IN_EVENT_TYPES: EventType[] = [
@@ -15,7 +20,7 @@ export const BUILT_IN_EVENT_TYPES: EventType[] = [
   },
   {
     name: OPERATIONAL_EVENTS.disabled,
-    description: 'A webhook was disabled, by its receiver or through the API.',
+    description: 'A webhook was disabled, by its receiver, for failing too long, or through the API.',
     example: toJson({ webhook, reason: 'The receiver answered 410 Gone' }),
   },
   {
@@ -23,12 +28,13 @@ export const BUILT_IN_EVENT_TYPES: EventType[] = [
     description: 'A delivery failed for good.',
     example: toJson({
       webhook,
-      delivery: {
-        uuid: '019c1340-5e00-7c1d-9b52-6f0a8e3d41c7',
-        eventId: 'order-42',
-        eventName: 'invoice.paid',
-      },
+      delivery,
       reason: 'expired',
     }),
+  },
+  {
+    name: OPERATIONAL_EVENTS.recovered,
+    description: 'A delivery that had been reported as failed has succeeded after all.',
+    example: toJson({ webhook, delivery }),
   },
 ];

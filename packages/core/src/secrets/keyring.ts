@@ -12,8 +12,11 @@ import { ConfigurationError } from '../errors.ts';
 export interface Keyring {
   /** The ids of the keys, in hex. The first one seals. */
   ids: [string, ...string[]];
-  seal(text: string): Buffer;
+  seal(content: string | Buffer): Buffer;
   open(sealed: Buffer): string;
+  openBytes(sealed: Buffer): Buffer;
+  /** The same for the same text under the first key, and of no help in guessing the text without it. */
+  digest(text: string): Buffer;
 }
 
 const FORMAT = 1;
@@ -42,28 +45,31 @@ export function createKeyring(keys: Buffer[]): Keyring {
   const nonce = header.subarray(NONCE_AT);
   let sealedCount = 0;
 
+  const digestKey = derive(first, 'digest');
+
+  function openBytes(sealed: Buffer): Buffer {
+    if (sealed[0] !== FORMAT || sealed.length < TEXT_AT + TAG_BYTES) {
+      throw new Error('An encrypted value is damaged, or was written by a later version');
+    }
+    const id = keyIdOf(sealed);
+    const key = keysById.get(id);
+    if (!key) throw new UnknownKeyError(id);
+    const openingKey = derive(key, sealed.subarray(SALT_AT, NONCE_AT));
+    const decipher = createDecipheriv('aes-256-gcm', openingKey, sealed.subarray(NONCE_AT, TEXT_AT));
+    decipher.setAuthTag(sealed.subarray(-TAG_BYTES));
+    return Buffer.concat([decipher.update(sealed.subarray(TEXT_AT, -TAG_BYTES)), decipher.final()]);
+  }
+
   return {
     ids: [idOf(first), ...others.map(idOf)],
-    seal(text) {
+    seal(content) {
       nonce.writeUIntBE(++sealedCount, 6, 6);
       const cipher = createCipheriv('aes-256-gcm', sealingKey, nonce);
-      return Buffer.concat([header, cipher.update(text, 'utf8'), cipher.final(), cipher.getAuthTag()]);
+      return Buffer.concat([header, cipher.update(content), cipher.final(), cipher.getAuthTag()]);
     },
-    open(sealed) {
-      if (sealed[0] !== FORMAT || sealed.length < TEXT_AT + TAG_BYTES) {
-        throw new Error('An encrypted value is damaged, or was written by a later version');
-      }
-      const id = keyIdOf(sealed);
-      const key = keysById.get(id);
-      if (!key) throw new UnknownKeyError(id);
-      const openingKey = derive(key, sealed.subarray(SALT_AT, NONCE_AT));
-      const decipher = createDecipheriv('aes-256-gcm', openingKey, sealed.subarray(NONCE_AT, TEXT_AT));
-      decipher.setAuthTag(sealed.subarray(-TAG_BYTES));
-      return Buffer.concat([
-        decipher.update(sealed.subarray(TEXT_AT, -TAG_BYTES)),
-        decipher.final(),
-      ]).toString();
-    },
+    open: (sealed) => openBytes(sealed).toString(),
+    openBytes,
+    digest: (text) => derive(digestKey, text),
   };
 }
 

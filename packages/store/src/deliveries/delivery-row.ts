@@ -1,6 +1,8 @@
 import type { DeliveryKind, DeliveryStatus, FailureReason, Keyring, Webhook } from '@hooklane/core';
 import type { Knex } from 'knex';
 import type { Queryable } from '../database.ts';
+import { SLOWED_UNTIL } from '../lanes/lane-status.ts';
+import { retryBefore } from '../lanes/retries.ts';
 import { sql } from '../statement.ts';
 import { type LaneId, openWebhook } from '../webhooks/webhook-row.ts';
 
@@ -19,9 +21,14 @@ export interface DeliveryRecord {
   failures: number;
   createdAt: Date;
   windowStartedAt: Date;
-  /** When the lane will get to it at the earliest, given its pause, rate limit and order. */
+  /** When the lane will get to it at the earliest, given its pause, rate limit and order. None if the pause has no end. */
   nextAttemptAt?: Date;
   finishedAt?: Date;
+  /** Its last manual retry or replay. */
+  requeuedAt?: Date;
+  eventUuid: string;
+  /** When its event's payload was erased. */
+  erasedAt?: Date;
   eventId: string;
   eventName: string;
   target?: string;
@@ -29,16 +36,15 @@ export interface DeliveryRecord {
   webhook: DeliveryWebhook;
 }
 
-const ORDERED_HEAD_DUE_AT = `
-  SELECT next_attempt_at FROM deliveries
-  WHERE webhook_id = chosen.webhook_id AND finished_at IS NULL
-    AND (SELECT ordered FROM webhooks WHERE id = chosen.webhook_id)
-  ORDER BY id LIMIT 1`;
+const BEHIND_RETRY_UNTIL = `
+  SELECT next_attempt_at FROM webhooks, LATERAL (${retryBefore('chosen', 'webhooks')} ORDER BY id LIMIT 1) AS head
+  WHERE webhooks.id = chosen.webhook_id AND (ordered OR ordered_by_subject)`;
 
 const NEXT_ATTEMPT_AT = `CASE
   WHEN kind <> 'event' OR next_attempt_at IS NULL THEN next_attempt_at
   WHEN urgent THEN greatest(next_attempt_at, throttled_until)
-  ELSE greatest(next_attempt_at, throttled_until, paused_until, (${ORDERED_HEAD_DUE_AT})) END`;
+  ELSE nullif(greatest(next_attempt_at, throttled_until, paused_until, paused_by_hand_until, ${SLOWED_UNTIL},
+                       (${BEHIND_RETRY_UNTIL})), 'infinity') END`;
 
 /** Reads the rows that `chosen` selects from `deliveries`, newest first, with their webhooks. */
 export async function readDeliveries(
@@ -54,7 +60,7 @@ export async function readDeliveries(
       .select(
         sql.raw(`chosen.uuid, id, kind, status, failure_reason, error_message, attempts_made, failures,
           chosen.created_at, window_started_at, finished_at, key AS event_id, event_name, chosen.target, source,
-          chosen.webhook_id, ${NEXT_ATTEMPT_AT} AS next_attempt_at`),
+          requeued_at, event_uuid, erased_at, chosen.webhook_id, ${NEXT_ATTEMPT_AT} AS next_attempt_at`),
       )
       .orderByRaw('chosen.created_at DESC, id DESC'),
   );

@@ -15,6 +15,8 @@ export interface DeliveryFilter {
   target?: string;
   since?: Date;
   until?: Date;
+  /** Only those that have been retried by hand or replayed since. */
+  requeuedSince?: Date;
   /** The last delivery of the previous page. */
   before?: Pick<DeliveryRecord, 'createdAt' | 'id'>;
   limit: number;
@@ -57,7 +59,7 @@ export async function listDeliveries(
 }
 
 function narrowed(
-  { tenant, target, since, until, before }: DeliveryFilter,
+  { tenant, target, since, until, requeuedSince, before }: DeliveryFilter,
   lane?: string,
 ): Knex.QueryBuilder {
   const query = limitToTenant(sql('deliveries'), tenant);
@@ -65,6 +67,7 @@ function narrowed(
   if (target !== undefined) query.where({ target });
   if (since) query.where('created_at', '>=', since);
   if (until) query.where('created_at', '<=', until);
+  if (requeuedSince) query.where('requeued_at', '>=', requeuedSince);
   if (before) query.whereRaw('(created_at, id) < (?, ?)', [before.createdAt, before.id]);
   return query;
 }

@@ -1,8 +1,9 @@
 // A test is sent at most once: it is marked as started before its request, and never started again.
 import { type DeliveryKind, matchEvent, type NewEvent, timeOrderedUuid, triggersOf } from '@hooklane/core';
-import type { Queryable, Transaction } from '../database.ts';
+import type { Database, Queryable, Transaction } from '../database.ts';
 import { insertEvents } from '../events/insert-events.ts';
 import type { Origin } from '../events/event-row.ts';
+import { reviseLanes } from '../lanes/revise-lanes.ts';
 import type { LaneId, StoredWebhook } from '../webhooks/webhook-row.ts';
 
 /** Queues a test ahead of the lane's backlog, and gives the delivery's uuid. */
@@ -17,30 +18,29 @@ export async function queueTest(
   const event = { ...sample, id: undefined, target: subscription.target ?? sample.target };
   const match = matchEvent(subscription, event);
   const triggers = match.fires ? triggersOf(subscription, match.matchedRules) : undefined;
-  await tx.query('UPDATE lanes SET revision = revision + 1 WHERE webhook_id = $1', [lane]);
+  await reviseLanes(tx, [lane]);
   const deliveries = [{ lane, targeted: subscription.target !== undefined, triggers }];
   await insertEvents(tx, [{ uuid, event, kind, deliveries }]);
   const [row] = await tx.query<{ uuid: string }>('SELECT uuid FROM deliveries WHERE event_uuid = $1', [uuid]);
   return row?.uuid as string;
 }
 
-/** Whether the caller may send the test. */
-export async function startTest(db: Queryable, uuid: string): Promise<boolean> {
-  const rows = await db.query(
-    'UPDATE deliveries SET started = true WHERE uuid = $1 AND NOT started AND finished_at IS NULL RETURNING 1',
-    [uuid],
-  );
-  return rows.length > 0;
-}
-
 /** Removes a test that no worker has started, and says whether it did. */
-export async function cancelTest(db: Queryable, uuid: string): Promise<boolean> {
-  const rows = await db.query(
-    `WITH cancelled AS (DELETE FROM deliveries WHERE uuid = $1 AND NOT started RETURNING event_uuid)
-     DELETE FROM events USING cancelled WHERE uuid = event_uuid RETURNING 1`,
-    [uuid],
-  );
-  return rows.length > 0;
+export function cancelTest(db: Database, uuid: string): Promise<boolean> {
+  return db.transaction(async (tx) => {
+    const [test] = await tx.query<{ lane: LaneId }>(
+      'SELECT webhook_id AS lane FROM deliveries WHERE uuid = $1',
+      [uuid],
+    );
+    if (!test) return false;
+    await reviseLanes(tx, [test.lane]);
+    const rows = await tx.query(
+      `WITH cancelled AS (DELETE FROM deliveries WHERE uuid = $1 AND NOT started AND attempts_made = 0 RETURNING event_uuid)
+       DELETE FROM events USING cancelled WHERE uuid = event_uuid RETURNING 1`,
+      [uuid],
+    );
+    return rows.length > 0;
+  });
 }
 
 /** `attended` says whether a worker holds its lane. */
@@ -63,7 +63,8 @@ export async function removeTransientWebhooks(db: Queryable, id?: LaneId): Promi
        DELETE FROM webhooks WHERE transient AND (id = $1 OR created_at < now() - interval '2 hours') RETURNING id
      ), delivery AS (
        DELETE FROM deliveries USING webhook WHERE webhook_id = webhook.id RETURNING uuid, event_uuid
-     ), attempt AS (DELETE FROM attempts USING delivery WHERE delivery_uuid = delivery.uuid)
+     ), attempt AS (DELETE FROM attempts USING delivery WHERE delivery_uuid = delivery.uuid),
+     part AS (DELETE FROM attempt_parts USING delivery WHERE attempt_parts.event_uuid = delivery.event_uuid)
      DELETE FROM events USING delivery WHERE events.uuid = event_uuid`,
     [id],
   );

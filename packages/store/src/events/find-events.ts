@@ -1,7 +1,8 @@
-import type { NewEvent } from '@hooklane/core';
+import type { JsonText, NewEvent } from '@hooklane/core';
 import type { Queryable } from '../database.ts';
 import { sql } from '../statement.ts';
-import { EVENT_COLUMNS, eventOf, type EventRecord, type EventRow } from './event-row.ts';
+import { envelopeOf, EVENT_COLUMNS, eventOf, type EventRecord, type EventRow } from './event-row.ts';
+import { type StoredPayload, unpackPayload } from './payload.ts';
 
 export type EventSummary = Omit<EventRecord, 'payload'>;
 
@@ -43,12 +44,24 @@ export async function listEvents(
   { id, name, target, before, limit }: EventFilter,
 ): Promise<EventSummary[]> {
   const query = sql('events')
-    .select('uuid', 'key', 'target', 'name', 'test', 'delivery_count', 'created_at')
+    .select('uuid', 'key', 'target', 'name', 'test', 'delivery_count', 'created_at', 'erased_at')
     .orderBy('uuid', 'desc')
     .limit(limit);
   if (id !== undefined) query.where({ key: id });
   if (name !== undefined) query.where({ name });
   if (target !== undefined) query.where({ target });
   if (before) query.where('uuid', '<', before);
-  return (await db.query<Omit<EventRow, 'payload'>>(query)).map(eventOf);
+  return (await db.query<Omit<EventRow, keyof StoredPayload>>(query)).map(envelopeOf);
+}
+
+/** By their events' uuids. One that is erased or deleted is undefined. */
+export async function findPayloads(
+  db: Queryable,
+  uuids: string[],
+): Promise<Map<string, JsonText | undefined>> {
+  const rows = await db.query<StoredPayload & { uuid: string }>(
+    'SELECT uuid, payload, packed FROM events WHERE uuid = ANY($1)',
+    [uuids],
+  );
+  return new Map(rows.map((row) => [row.uuid, unpackPayload(row)]));
 }

@@ -15,21 +15,33 @@ export interface Routing {
   eventTypes: { name: string; schema: JsonText | null }[];
 }
 
+/** How many subscribers of one key a statement reads. */
+export const SUBSCRIBER_PAGE = 1000;
+
+const subscribersOf = (key: string, after: string): string => `
+  SELECT key, id::text, subscription FROM (
+    SELECT * FROM routes WHERE key = ${key} AND webhook_id > ${after} ORDER BY webhook_id LIMIT ${SUBSCRIBER_PAGE}
+  ) AS page JOIN webhooks ON id = webhook_id ORDER BY webhook_id`;
+
 const FIND_ROUTING = prepared(
   'find-routing',
   `SELECT version,
-     (SELECT coalesce(json_agg(found), '[]') FROM (
-        SELECT key, id::text, subscription FROM routes JOIN webhooks ON id = webhook_id WHERE key = ANY($1)
-      ) AS found) AS subscribers,
+     (SELECT coalesce(json_agg(found), '[]')
+      FROM unnest($1::text[]) AS asked, LATERAL (${subscribersOf('asked', '0')}) AS found) AS subscribers,
      (SELECT coalesce(json_agg(found), '[]') FROM (
         SELECT name, schema FROM event_types WHERE name = ANY($2)
       ) AS found) AS event_types
    FROM routing`,
 );
 
+/** Gives the first page of each key's subscribers. */
 export async function findRouting(db: Queryable, keys: string[], eventNames: string[]): Promise<Routing> {
   const [routing] = await db.query<Routing>(FIND_ROUTING, [keys, eventNames]);
   return routing as Routing;
+}
+
+export function findMoreSubscribers(db: Queryable, key: string, after: LaneId): Promise<Subscriber[]> {
+  return db.query<Subscriber>(subscribersOf('$1', '$2'), [key, after]);
 }
 
 export async function bumpRouting(tx: Transaction): Promise<void> {

@@ -4,11 +4,23 @@ import type { LaneId } from '../webhooks/webhook-row.ts';
 
 export interface LaneStatus extends Counts {
   id: LaneId;
+  paused: boolean;
+  pausedByHand: boolean;
+  /** Left out for a pause by hand that has no end. */
   pausedUntil?: Date;
+  /** The receiver has asked for no requests before this time. */
+  slowedUntil?: Date;
+  failingSince?: Date;
   oldestPendingAt?: Date;
   lastSuccessAt?: Date;
   lastFailureAt?: Date;
 }
+
+/** SQL for a row of `lanes` that is paused, by its failures or by hand. */
+export const IS_PAUSED = '(probing AND paused_until > now() OR paused_by_hand_until > now())';
+
+/** SQL for the end of the wait that a lane's receiver has asked for. */
+export const SLOWED_UNTIL = `to_timestamp((slowdown ->> 'until')::float8 / 1000)`;
 
 export async function findLaneStatuses(db: Queryable, ids: LaneId[]): Promise<Map<LaneId, LaneStatus>> {
   const [counts, lanes] = await Promise.all([
@@ -17,8 +29,10 @@ export async function findLaneStatuses(db: Queryable, ids: LaneId[]): Promise<Ma
       [ids],
     ),
     db.query<Omit<LaneStatus, keyof Counts>>(
-      `SELECT webhook_id AS id, last_success_at, last_failure_at,
-              CASE WHEN paused_until > now() THEN paused_until END AS paused_until,
+      `SELECT webhook_id AS id, last_success_at, last_failure_at, failing_since,
+              ${IS_PAUSED} IS TRUE AS paused, (paused_by_hand_until > now()) IS TRUE AS paused_by_hand,
+              CASE WHEN ${IS_PAUSED} THEN nullif(greatest(paused_until, paused_by_hand_until), 'infinity') END AS paused_until,
+              CASE WHEN ${SLOWED_UNTIL} > now() THEN ${SLOWED_UNTIL} END AS slowed_until,
               ${oldestPending('webhook_id = lanes.webhook_id')} AS oldest_pending_at
        FROM lanes WHERE webhook_id = ANY($1)`,
       [ids],
@@ -27,14 +41,4 @@ export async function findLaneStatuses(db: Queryable, ids: LaneId[]): Promise<Ma
   const countsOf = new Map(counts.map((row) => [row.id, row]));
   const none: Counts = { notRun: 0, retrying: 0, success: 0, failure: 0 };
   return new Map(lanes.map((lane) => [lane.id, { ...none, ...countsOf.get(lane.id), ...lane }]));
-}
-
-/** Ends a pause now, and forgets the failures that led to it. */
-export async function resumeLane(db: Queryable, id: LaneId): Promise<void> {
-  await db.query(
-    `UPDATE lanes SET revision = revision + 1, probing = false, failed_at = '[]',
-       paused_until = CASE WHEN paused_until > now() THEN now() ELSE paused_until END
-     WHERE webhook_id = $1`,
-    [id],
-  );
 }

@@ -1,8 +1,12 @@
-import type { JsonText } from '@hooklane/core';
 import type { Queryable } from '../database.ts';
 import { milliseconds } from '../statement.ts';
 import type { LaneId } from '../webhooks/webhook-row.ts';
-import type { Lease } from './claim-lanes.ts';
+
+/** The right to send on a lane. Writes that carry an older `number` are refused. */
+export interface Lease {
+  lane: LaneId;
+  number: string;
+}
 
 /** Gives the lanes whose leases were still in force. */
 export async function renewLeases(db: Queryable, leaseMs: number, leases: Lease[]): Promise<Set<LaneId>> {
@@ -16,17 +20,21 @@ export async function renewLeases(db: Queryable, leaseMs: number, leases: Lease[
   return new Set(rows.map(({ lane }) => lane));
 }
 
-/** The payload that a claim left out, or undefined if the lane has been revised since. */
-export async function loadPayload(
+/**
+ * Marks deliveries that must not be sent twice, just before their request. False if the lease is lost or the lane
+ * has been revised, and they must not be sent.
+ */
+export async function markStarted(
   db: Queryable,
-  lane: LaneId,
+  lease: Lease,
   revision: string,
-  deliveryUuid: string,
-): Promise<JsonText | undefined> {
-  const [row] = await db.query<{ payload: JsonText }>(
-    `SELECT payload FROM deliveries JOIN events ON events.uuid = event_uuid JOIN lanes USING (webhook_id)
-     WHERE deliveries.uuid = $3 AND webhook_id = $1 AND lanes.revision = $2`,
-    [lane, revision, deliveryUuid],
+  uuids: string[],
+): Promise<boolean> {
+  const rows = await db.query(
+    `WITH held AS MATERIALIZED (
+       SELECT FROM lanes WHERE webhook_id = $1 AND lease_number = $2 AND revision = $3 FOR NO KEY UPDATE)
+     UPDATE deliveries SET started = true WHERE uuid = ANY($4) AND EXISTS (SELECT FROM held) RETURNING 1`,
+    [lease.lane, lease.number, revision, uuids],
   );
-  return row?.payload;
+  return rows.length > 0;
 }

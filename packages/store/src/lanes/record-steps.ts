@@ -1,145 +1,215 @@
-import {
-  type CallLog,
-  type ErrorKind,
-  type FailureReason,
-  type Health,
-  OPERATIONAL_EVENTS,
-  type Outcome,
-} from '@hooklane/core';
+import type { CallLog, ErrorKind, Health, Verdict } from '@hooklane/core';
 import { binaryArray } from '../binary-array.ts';
 import type { Queryable } from '../database.ts';
+import type { SealedTranscript } from '../deliveries/transcripts.ts';
 import { milliseconds, prepared } from '../statement.ts';
-import { noticeFailures } from '../upkeep/notices.ts';
-import type { LaneVersion, Lease } from './claim-lanes.ts';
+import { noticeEndings, noticePauses, REPORTED_FAILED } from '../upkeep/notices.ts';
+import type { DueDelivery, LaneVersion } from './lane-row.ts';
+import type { Lease } from './leases.ts';
 
-/** What became of one delivery. */
-export interface Verdict {
-  uuid: string;
-  /** The delivery's revision when it was claimed. */
-  revision: number;
-  status: Outcome['status'];
-  failureReason?: FailureReason;
-  errorMessage?: string;
-  failures: number;
-  retryInMs?: number;
-}
-
+/** One request. Each of its deliveries gets an attempt from it. */
 export interface NewAttempt {
-  number: number;
   startedAt: number;
   durationMs: number;
   statusCode?: number;
   errorKind?: ErrorKind;
-  /** A sealed `Transcript`. */
-  transcript: Buffer;
+  transcript: SealedTranscript;
 }
 
-/** All that a lane's holder writes between two requests. Times are epoch milliseconds. */
+export interface Result {
+  verdicts: Verdict<DueDelivery>[];
+  /** Left out if nothing was sent. */
+  attempt?: NewAttempt;
+}
+
+/** What a holder knows of its lane, which it read at that version. Times are epoch milliseconds. */
+export interface LaneState extends LaneVersion {
+  health: Health;
+  calls: CallLog;
+  throttledUntil?: number;
+  bookmark: number;
+  lastSuccessAt?: number;
+  lastFailureAt?: number;
+  /** Gives the lane back, with the time at which it is due. Otherwise its lease is renewed. */
+  release?: { dueAt?: number };
+}
+
+/** All that a lane's holder writes between two requests. */
 export interface Step {
   lease: Lease;
-  /** Otherwise the lease is renewed. */
-  release: boolean;
-  /** The lane's revision when it was claimed. If it has been edited or resumed since, no pause or throttle is set. */
-  basis?: string;
-  verdict?: Verdict;
-  attempt?: NewAttempt;
-  /** Only if it changed. */
-  health?: Health;
-  announcePause?: boolean;
-  rate?: { calls: CallLog; throttledUntil?: number };
+  results: Result[];
+  /**
+   * While a snapshot is held, each version of a row stays, and every later read walks over them all. So a busy
+   * lane's row is locked for each step, but only written when it has to be.
+   */
+  state?: LaneState;
+}
+
+export interface Recorded extends LaneVersion {
+  /** It was woken while it was held. */
+  woken: boolean;
 }
 
 /**
- * While a request is in flight, its delivery may be retried by hand, or be failed because its webhook was
- * disabled. The attempt is recorded either way, but only a success overrules the failure, and nothing the retry.
+ * While a request is in flight, its delivery may be retried by hand, or be ended by a cancel or by disabling its
+ * webhook. The attempt is recorded either way, but only a success overrules the failure, and nothing the retry.
  */
-const APPLIES = `deliveries.revision = held.revision AND (finished_at IS NULL OR held.status = 'success')`;
+const APPLIES = `deliveries.revision = verdict.revision AND (finished_at IS NULL OR verdict.status = 'success')`;
 
-const VERDICT = Object.entries({
-  status: 'held.status',
+const KEEPS_PLACE = `verdict.status = 'retrying' AND "retryAt" IS NULL`;
+
+const time = (name: string): string => `to_timestamp("${name}" / 1000)`;
+
+const assignments = (when: string, table: string, values: Record<string, string>): string =>
+  Object.entries(values)
+    .map(([column, value]) => `${column} = CASE WHEN ${when} THEN ${value} ELSE ${table}.${column} END`)
+    .join(', ');
+
+const VERDICT = assignments(APPLIES, 'deliveries', {
+  status: 'verdict.status',
   failure_reason: '"failureReason"',
-  error_message: `CASE WHEN held.status <> 'success' THEN coalesce("errorMessage", error_message) END`,
-  failures: 'held.failures',
-  next_attempt_at: `now() + ${milliseconds('"retryInMs"')}`,
-  finished_at: `CASE WHEN held.status <> 'retrying' THEN now() END`,
-  urgent: 'false',
-  forced: 'false',
-}).map(([column, value]) => `${column} = CASE WHEN ${APPLIES} THEN ${value} ELSE deliveries.${column} END`);
+  error_message: `CASE WHEN verdict.status <> 'success' THEN coalesce("errorMessage", error_message) END`,
+  failures: 'verdict.failures',
+  next_attempt_at: `CASE WHEN ${KEEPS_PLACE} THEN next_attempt_at ELSE ${time('retryAt')} END`,
+  finished_at: `CASE WHEN verdict.status <> 'retrying' THEN now() END`,
+  urgent: `urgent AND ${KEEPS_PLACE}`,
+  forced: `forced AND ${KEEPS_PLACE}`,
+  started: `started AND verdict.status <> 'retrying'`,
+  batch_limit: '"batchLimit"',
+  reported_failed: REPORTED_FAILED,
+});
 
-const KEEPS_HEALTH = 'held.probing IS NULL OR held.probing AND revised';
+/** A resume or an edit since the holder's read has made the receiver's past answers irrelevant. */
+const HEALTH = assignments('held.resets = lanes.resets', 'lanes', {
+  failed_at: '"failedAt"',
+  probing: 'held.probing',
+  paused_until: time('pausedUntil'),
+  failing_since: time('failingSince'),
+  slowdown: 'held.slowdown',
+});
+
+const REVISED = 'held.revision <> lanes.revision';
+
+const PARTS = `, shared AS (
+  INSERT INTO attempt_parts
+  SELECT id, event, sealed FROM ROWS FROM (json_to_recordset($5) AS (id uuid, "eventUuid" uuid), unnest($6::bytea[]))
+    AS part(id, event, sealed)
+  WHERE (SELECT NOT bool_or(erased) FROM settled WHERE "partId" = part.id) ORDER BY id ON CONFLICT DO NOTHING
+)`;
 
 // Lanes are locked first and in order, here and everywhere, so that statements cannot deadlock.
-const RECORD_STEPS = prepared(
-  'record-steps',
-  `WITH held AS MATERIALIZED (
-     SELECT step.*, lanes.revision <> basis AS revised FROM ROWS FROM (unnest($3::bytea[]), json_to_recordset($1) AS (
-       lane bigint, lease bigint, release boolean, basis bigint,
-       uuid uuid, revision integer, status text, "failureReason" text, "errorMessage" text, failures integer,
-       "retryInMs" float8, number integer, "startedAt" float8, "durationMs" integer, "statusCode" integer,
-       "errorKind" text, "failedAt" json, "pausedUntil" float8, probing boolean,
-       "announcePause" boolean, calls json, "throttledUntil" float8)) AS step(transcript)
-     JOIN lanes ON webhook_id = lane AND lease_number = lease
-     ORDER BY lane FOR NO KEY UPDATE OF lanes
-   ), settled AS (
-     UPDATE deliveries SET ${VERDICT.join(', ')},
-       attempts_made = coalesce(number, attempts_made), spent_ms = spent_ms + coalesce("durationMs", 0)
-     FROM held WHERE deliveries.uuid = held.uuid AND (number > attempts_made) IS NOT FALSE
-     RETURNING deliveries.*, held.status AS outcome, number, "startedAt", "durationMs", "retryInMs", "statusCode",
-               "errorKind", "errorMessage", transcript, "announcePause", "pausedUntil", revised
-   ), attempted AS (
-     INSERT INTO attempts (delivery_uuid, number, started_at, duration_ms, outcome, retry_in_ms, status_code,
-                           error_kind, error_message, transcript)
-     SELECT uuid, number, to_timestamp("startedAt" / 1000), "durationMs", outcome, "retryInMs", "statusCode",
-            "errorKind", "errorMessage", transcript
-     FROM settled WHERE number IS NOT NULL
-   ), failures_noticed AS (${noticeFailures('settled')}
-   ), pauses_noticed AS (
-     INSERT INTO notices (webhook_id, name, details)
-     SELECT webhook_id, '${OPERATIONAL_EVENTS.paused}', json_build_object('pausedUntil',
-       to_char(to_timestamp("pausedUntil" / 1000) AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"'))
-     FROM settled WHERE "announcePause" AND revised IS NOT TRUE
-   )
-   UPDATE lanes SET
-     lease_number = lease_number + release::integer,
-     lease_owner = CASE WHEN NOT release THEN lease_owner END,
-     lease_until = CASE WHEN NOT release THEN now() + ${milliseconds('$2')} END,
-     failed_at = CASE WHEN ${KEEPS_HEALTH} THEN failed_at ELSE "failedAt" END,
-     probing = CASE WHEN ${KEEPS_HEALTH} THEN lanes.probing ELSE held.probing END,
-     paused_until = CASE WHEN ${KEEPS_HEALTH} THEN paused_until ELSE to_timestamp("pausedUntil" / 1000) END,
-     calls = coalesce(held.calls, lanes.calls),
-     throttled_until = CASE WHEN held.calls IS NULL OR revised THEN throttled_until
-                            ELSE to_timestamp("throttledUntil" / 1000) END,
-     last_success_at = CASE WHEN status = 'success' THEN now() ELSE last_success_at END,
-     last_failure_at = CASE WHEN status <> 'success' AND number IS NOT NULL THEN now() ELSE last_failure_at END
-   FROM held WHERE webhook_id = lane
-   RETURNING lane, lanes.revision, wakes`,
-);
+const recordStepsSql = (parts: string): string => `
+  WITH held AS MATERIALIZED (
+    SELECT step.*, lanes.revision AS current_revision, lanes.resets AS current_resets, lanes.probing AS was_probing,
+           wakes <> wakes_at_claim AS woken
+    FROM json_to_recordset($1) AS step(
+      lane bigint, lease bigint, revision bigint, resets bigint, "failedAt" json, probing boolean, "pausedUntil" float8,
+      "failingSince" float8, slowdown json, calls json, "throttledUntil" float8, bookmark bigint,
+      "lastSuccessAt" float8, "lastFailureAt" float8, release boolean, "dueAt" float8)
+    JOIN lanes ON webhook_id = lane AND lease_number = lease
+    ORDER BY lane FOR NO KEY UPDATE OF lanes
+  ), settled AS (
+    UPDATE deliveries SET ${VERDICT},
+      attempts_made = coalesce(number, attempts_made), spent_ms = spent_ms + coalesce("durationMs", 0)
+    FROM ROWS FROM (unnest($4::bytea[]), json_to_recordset($3) AS (
+      lane bigint, uuid uuid, revision integer, status text, "failureReason" text, "errorMessage" text,
+      failures integer, "retryAt" float8, "batchLimit" integer, number integer, "startedAt" float8,
+      "durationMs" integer, "statusCode" integer, "errorKind" text, "partId" uuid)) AS verdict(transcript)
+    WHERE deliveries.uuid = verdict.uuid AND (lane = ANY(ARRAY(SELECT lane FROM held)))
+      AND (number > attempts_made) IS NOT FALSE
+    RETURNING deliveries.*, verdict.status AS outcome, number, "startedAt", "durationMs", "retryAt", "statusCode",
+              "errorKind", "errorMessage", transcript, "partId"
+  ), attempted AS (
+    INSERT INTO attempts (delivery_uuid, number, started_at, duration_ms, outcome, retry_in_ms, status_code,
+                          error_kind, error_message, transcript, part_id)
+    SELECT uuid, number, ${time('startedAt')}, "durationMs", outcome,
+           CASE WHEN outcome = 'retrying' THEN greatest("retryAt" - "startedAt" - "durationMs", 0) END, "statusCode",
+           "errorKind", "errorMessage", CASE WHEN NOT erased THEN nullif(transcript, '') END,
+           CASE WHEN NOT erased THEN "partId" END
+    FROM settled WHERE number IS NOT NULL
+  )${parts}, noticed AS (
+    INSERT INTO notices (webhook_id, name, details)
+    ${noticePauses(`held WHERE probing AND NOT was_probing AND resets = current_resets`, 'settled')}
+    UNION ALL ${noticeEndings('settled')}
+  ), saved AS (
+    UPDATE lanes SET ${HEALTH},
+      lease_number = lease_number + release::integer,
+      lease_owner = CASE WHEN NOT release THEN lease_owner END,
+      lease_until = CASE WHEN NOT release THEN now() + ${milliseconds('$2')} END,
+      due_at = CASE WHEN NOT release THEN due_at WHEN woken OR ${REVISED} THEN now() ELSE ${time('dueAt')} END,
+      bookmark = CASE WHEN ${REVISED} THEN least(held.bookmark, lanes.bookmark) ELSE held.bookmark END,
+      calls = held.calls,
+      throttled_until = CASE WHEN ${REVISED} THEN throttled_until ELSE ${time('throttledUntil')} END,
+      last_success_at = greatest(last_success_at, ${time('lastSuccessAt')}),
+      last_failure_at = greatest(last_failure_at, ${time('lastFailureAt')})
+    FROM held WHERE webhook_id = lane AND release IS NOT NULL
+  )
+  SELECT lane, current_revision AS revision, current_resets AS resets, woken FROM held`;
+
+const RECORD_STEPS = prepared('record-steps', recordStepsSql(''));
+const RECORD_STEPS_AND_PARTS = prepared('record-steps-and-parts', recordStepsSql(PARTS));
 
 /** Gives undefined for a step whose lease was lost, and writes nothing of it. Safe to repeat. */
 export async function recordSteps(
   db: Queryable,
   leaseMs: number,
   steps: Step[],
-): Promise<(LaneVersion | undefined)[]> {
-  const json = JSON.stringify(
-    steps.map(({ lease, release, basis, verdict, attempt, health, announcePause, rate }) => ({
-      lane: lease.lane,
-      lease: lease.number,
-      release,
-      basis,
-      announcePause,
-      ...verdict,
-      ...attempt,
-      transcript: undefined,
-      ...health,
-      ...rate,
-    })),
-  );
-  const transcripts = binaryArray(
-    'bytea',
-    steps.map(({ attempt }) => attempt?.transcript ?? ''),
-  );
-  const rows = await db.query<LaneVersion & { lane: string }>(RECORD_STEPS, [json, leaseMs, transcripts]);
-  const versions = new Map(rows.map((row) => [row.lane, row]));
-  return steps.map(({ lease }) => versions.get(lease.lane));
+): Promise<(Recorded | undefined)[]> {
+  const verdicts: object[] = [];
+  const records: (Buffer | string)[] = [];
+  const parts: NonNullable<SealedTranscript['part']>[] = [];
+  for (const { lease, results } of steps) {
+    for (const { attempt, verdicts: ofRequest } of results) {
+      if (attempt?.transcript.part) parts.push(attempt.transcript.part);
+      for (const verdict of ofRequest) {
+        verdicts.push(verdictJson(lease, verdict, attempt));
+        records.push(attempt?.transcript.record ?? '');
+      }
+    }
+  }
+  const values = [
+    JSON.stringify(steps.map(laneJson)),
+    leaseMs,
+    JSON.stringify(verdicts),
+    binaryArray('bytea', records),
+  ];
+  const rows = await (parts.length === 0
+    ? db.query<Recorded & Lease>(RECORD_STEPS, values)
+    : db.query<Recorded & Lease>(RECORD_STEPS_AND_PARTS, [
+        ...values,
+        JSON.stringify(parts, ['id', 'eventUuid']),
+        binaryArray(
+          'bytea',
+          parts.map(({ sealed }) => sealed),
+        ),
+      ]));
+  const recorded = new Map(rows.map((row) => [row.lane, row]));
+  return steps.map(({ lease }) => recorded.get(lease.lane));
+}
+
+function laneJson({ lease: { lane, number: lease }, state }: Step): object {
+  if (!state) return { lane, lease };
+  const { health, release, ...rest } = state;
+  return { lane, lease, ...rest, ...health, release: release !== undefined, dueAt: release?.dueAt };
+}
+
+function verdictJson({ lane }: Lease, verdict: Verdict<DueDelivery>, attempt?: NewAttempt): object {
+  const { delivery, status, failureReason, errorMessage, failures, retryAt, batchLimit } = verdict;
+  return {
+    lane,
+    uuid: delivery.uuid,
+    revision: delivery.revision,
+    status,
+    failureReason,
+    errorMessage,
+    failures,
+    retryAt,
+    batchLimit,
+    number: attempt && delivery.attemptsMade + 1,
+    startedAt: attempt?.startedAt,
+    durationMs: attempt?.durationMs,
+    statusCode: attempt?.statusCode,
+    errorKind: attempt?.errorKind,
+    partId: attempt?.transcript.part?.id,
+  };
 }

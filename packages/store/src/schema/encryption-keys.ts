@@ -25,6 +25,7 @@ export async function reencrypt(
     delivery_uuid: 'uuid',
     number: 'integer',
   });
+  await reseal(db, keyring, 'attempt_parts', 'sealed', { id: 'uuid' });
   await db.query('DELETE FROM encryption_keys WHERE id <> $1', [keyring.ids[0]]);
   return { webhooks, attempts };
 }
@@ -63,7 +64,7 @@ async function reseal(
       [
         stale.map(({ place }) => place),
         stale.map(({ sealed }) => sealed),
-        stale.map(({ sealed }) => keyring.seal(keyring.open(sealed))),
+        stale.map(({ sealed }) => keyring.seal(keyring.openBytes(sealed))),
       ],
       UNHURRIED,
     );

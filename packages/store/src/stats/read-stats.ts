@@ -22,7 +22,9 @@ export interface Activity {
 const OF_TENANT = `($1::text IS NULL OR tenant = $1)`;
 const OWNED = `($1::text IS NULL OR target = $1)`;
 const UNDELETED = 'webhook_id NOT IN (SELECT id FROM webhooks WHERE deleted_at IS NOT NULL)';
-const PAUSED = `SELECT id FROM lanes JOIN webhooks ON id = webhook_id WHERE probing AND paused_until > now() AND ${OWNED}`;
+const PAUSED = `SELECT id FROM webhooks WHERE ${OWNED} AND id = ANY(ARRAY(
+  SELECT webhook_id FROM lanes WHERE probing AND paused_until > now()
+  UNION SELECT webhook_id FROM lanes WHERE paused_by_hand_until > now()))`;
 
 /** Each of these reads one tenant's figures, or without one, everybody's. */
 export async function readTotals(db: Queryable, tenant?: string): Promise<Totals> {

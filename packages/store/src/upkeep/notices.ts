@@ -20,19 +20,34 @@ export async function addNotice(tx: Transaction, lane: LaneId, name: string, det
   ]);
 }
 
-/**
- * SQL that adds a notice for each delivery in `rows` that the same statement has failed. The failure of an
- * operational event gets none, so they cannot feed on each other.
- */
-export function noticeFailures(rows: string): string {
+/** The reasons for which somebody ends a delivery on purpose. They are not reported. */
+const ON_PURPOSE = `('disabled', 'deleted', 'cancelled', 'erased')`;
+
+/** SQL for whether a delivery's failure has been reported, and no success since. */
+export const REPORTED_FAILED = `CASE deliveries.status WHEN 'success' THEN false
+  WHEN 'failure' THEN reported_failed OR failure_reason NOT IN ${ON_PURPOSE} ELSE reported_failed END`;
+
+/** What happens to an operational event's delivery is not reported, so they cannot feed on each other. */
+const REPORTABLE = `kind = 'event' AND NOT starts_with(event_name, '${OPERATIONAL_PREFIX}')`;
+
+/** SQL that selects a notice for each delivery in `rows` that the same statement has failed, or has saved after all. */
+export function noticeEndings(rows: string): string {
   return `
-    INSERT INTO notices (webhook_id, name, details)
-    SELECT webhook_id, '${OPERATIONAL_EVENTS.failed}', json_build_object(
-      'delivery', json_build_object(
-        'uuid', uuid, 'eventId', (SELECT key FROM events WHERE uuid = event_uuid), 'eventName', event_name),
-      'reason', failure_reason)
-    FROM ${rows} WHERE status = 'failure' AND finished_at = now() AND kind = 'event'
-      AND NOT starts_with(event_name, '${OPERATIONAL_PREFIX}')`;
+    SELECT webhook_id, CASE status WHEN 'failure' THEN '${OPERATIONAL_EVENTS.failed}' ELSE '${OPERATIONAL_EVENTS.recovered}' END,
+      json_strip_nulls(json_build_object(
+        'delivery', json_build_object(
+          'uuid', uuid, 'eventId', (SELECT key FROM events WHERE uuid = event_uuid), 'eventName', event_name),
+        'reason', failure_reason))
+    FROM ${rows} WHERE finished_at = now() AND ${REPORTABLE}
+      AND CASE status WHEN 'failure' THEN failure_reason NOT IN ${ON_PURPOSE} ELSE reported_failed END`;
+}
+
+/** SQL that selects a notice for each `lane` of `lanes`, which an attempt in `rows` has paused until `pausedUntil`. */
+export function noticePauses(lanes: string, rows: string): string {
+  return `
+    SELECT lane, '${OPERATIONAL_EVENTS.paused}', json_build_object('pausedUntil',
+      to_char(to_timestamp("pausedUntil" / 1000) AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"'))
+    FROM ${lanes} AND EXISTS (SELECT FROM ${rows} WHERE webhook_id = lane AND ${REPORTABLE})`;
 }
 
 /** Removes the oldest notices, for the same transaction to publish. */

@@ -1,3 +1,7 @@
+/**
+ * Old rows are deleted in small steps. Dropping partitions would be cheaper, but takes the right to change the schema,
+ * locks out every reader for a moment, and cannot keep one old event alive for its pending delivery.
+ */
 import { timeOrderedUuid } from '@hooklane/core';
 import { type Queryable, UNHURRIED } from '../database.ts';
 import { removeTransientWebhooks } from '../deliveries/test-deliveries.ts';
@@ -7,16 +11,28 @@ const BATCH = 500;
 const CUTOFF = `now() - ${milliseconds('$1')}`;
 
 /** SQL that deletes one batch, and passes over rows that someone else is working on. */
-const deleteBatch = (table: string, condition: string): string =>
+const deleteBatch = (table: string, condition: string, order = ''): string =>
   `DELETE FROM ${table} WHERE ctid = ANY(ARRAY(
-     SELECT ctid FROM ${table} WHERE ${condition} LIMIT ${BATCH} FOR UPDATE SKIP LOCKED))`;
+     SELECT ctid FROM ${table} WHERE ${condition} ${order} LIMIT ${BATCH} FOR UPDATE SKIP LOCKED))`;
+
+const OLD_DELIVERIES = `status = $2 AND created_at >= $3 AND created_at < ${CUTOFF} AND finished_at < ${CUTOFF}`;
 
 const DELIVERIES = `
-  WITH delivery AS (
-    ${deleteBatch('deliveries', `status IN ('success', 'failure') AND created_at < ${CUTOFF} AND finished_at < ${CUTOFF}`)}
-    RETURNING uuid
-  ), attempt AS (DELETE FROM attempts USING delivery WHERE delivery_uuid = delivery.uuid)
-  SELECT FROM delivery`;
+  WITH delivery AS (${deleteBatch('deliveries', OLD_DELIVERIES, 'ORDER BY created_at')} RETURNING uuid, created_at),
+  attempt AS (DELETE FROM attempts WHERE delivery_uuid = ANY(ARRAY(SELECT uuid FROM delivery)))
+  SELECT max(created_at)::text AS last FROM delivery HAVING count(*) = ${BATCH}`;
+
+// One that still has a delivery stays. The lock makes whoever would give it another wait, and find it gone.
+const EVENTS = `
+  WITH batch AS MATERIALIZED (SELECT uuid FROM events WHERE uuid > $2 AND uuid <= $3 ORDER BY uuid LIMIT ${BATCH}),
+  event AS (
+    ${deleteBatch(
+      'events',
+      `uuid = ANY(ARRAY(SELECT uuid FROM batch)) AND (created_at < ${CUTOFF}) IS TRUE
+       AND NOT EXISTS (SELECT FROM deliveries WHERE event_uuid = events.uuid)`,
+    )} RETURNING uuid),
+  part AS (DELETE FROM attempt_parts WHERE event_uuid = ANY(ARRAY(SELECT uuid FROM event)))
+  SELECT uuid AS last FROM batch ORDER BY uuid OFFSET ${BATCH - 1}`;
 
 const OTHERS = Object.entries({
   webhooks: `deleted_at < ${CUTOFF} AND NOT EXISTS (SELECT FROM deliveries WHERE webhook_id = webhooks.id)`,
@@ -31,27 +47,30 @@ const ORPHANED_COUNTS = `
 
 /** Deletes what is older than `retentionMs`. It yields after each small batch, for the caller to rest or stop. */
 export async function* deleteOldRows(db: Queryable, retentionMs: number): AsyncGenerator<void> {
-  for (const statement of [DELIVERIES, ...OTHERS]) {
+  /** Each step starts where the last ended, since the rows before that stay in the index until a vacuum. */
+  async function* walk(
+    statement: string,
+    from: string,
+    values: (after: string) => unknown[],
+  ): AsyncGenerator<void> {
+    for (let after: string | undefined = from; after; yield) {
+      const [step]: { last: string }[] = await db.query(
+        statement,
+        [retentionMs, ...values(after)],
+        UNHURRIED,
+      );
+      after = step?.last;
+    }
+  }
+
+  // An event's uuid starts with its time.
+  const newestEvent = timeOrderedUuid(Math.max(0, Date.now() - retentionMs));
+  for (const status of ['success', 'failure'])
+    yield* walk(DELIVERIES, '-infinity', (after) => [status, after]);
+  yield* walk(EVENTS, timeOrderedUuid(0), (after) => [after, newestEvent]);
+  for (const statement of OTHERS) {
     while ((await db.query(statement, [retentionMs], UNHURRIED)).length === BATCH) yield;
   }
-  yield* deleteOldEvents(db, retentionMs);
   await removeTransientWebhooks(db);
   await db.query(ORPHANED_COUNTS, [], UNHURRIED);
-}
-
-/** An event's uuid starts with its time. One that still has a delivery stays, so this walks rather than repeats. */
-async function* deleteOldEvents(db: Queryable, retentionMs: number): AsyncGenerator<void> {
-  const newest = timeOrderedUuid(Math.max(0, Date.now() - retentionMs));
-  for (let after: string | undefined = timeOrderedUuid(0); after; yield) {
-    const [batch]: { last?: string }[] = await db.query(
-      `WITH batch AS MATERIALIZED (SELECT uuid FROM events WHERE uuid > $2 AND uuid <= $3 ORDER BY uuid LIMIT ${BATCH}),
-       event AS (
-         DELETE FROM events USING batch WHERE events.uuid = batch.uuid AND created_at < ${CUTOFF}
-           AND NOT EXISTS (SELECT FROM deliveries WHERE event_uuid = events.uuid))
-       SELECT uuid AS last FROM batch ORDER BY uuid OFFSET ${BATCH - 1}`,
-      [retentionMs, after, newest],
-      UNHURRIED,
-    );
-    after = batch?.last;
-  }
 }

@@ -1,6 +1,7 @@
 import type { Keyring } from '@hooklane/core';
 import type { Knex } from 'knex';
 import type { Queryable, Transaction } from '../database.ts';
+import { IS_PAUSED } from '../lanes/lane-status.ts';
 import { sql } from '../statement.ts';
 import {
   type LaneId,
@@ -56,7 +57,7 @@ export async function listWebhooks(
   if (after) query.where('id', '>', after);
   if (state) query.where({ enabled: state !== 'disabled' });
   if (state === 'active' || state === 'paused') {
-    const paused = 'EXISTS (SELECT FROM lanes WHERE webhook_id = id AND probing AND paused_until > now())';
+    const paused = `EXISTS (SELECT FROM lanes WHERE webhook_id = id AND ${IS_PAUSED})`;
     query.whereRaw(state === 'paused' ? paused : `NOT ${paused}`);
   }
   for (const role of parties ? (['consumer', 'provider'] as const) : []) {

@@ -1,12 +1,14 @@
 import {
   type Keyring,
   OPERATIONAL_EVENTS,
+  orderingOf,
   subscriptionKeys,
   type Webhook,
   type WebhookDefinition,
 } from '@hooklane/core';
 import type { Transaction } from '../database.ts';
 import { bumpRouting } from '../events/routing.ts';
+import { FORGET_FAILURES, reviseLanes } from '../lanes/revise-lanes.ts';
 import { addNotice } from '../upkeep/notices.ts';
 import { sql } from '../statement.ts';
 import {
@@ -27,7 +29,8 @@ function columnsOf(keyring: Keyring, definition: WebhookDefinition): Record<stri
     target: subscription.target ?? null,
     subscription: JSON.stringify(subscription),
     delivery: JSON.stringify(delivery) ?? null,
-    ordered: delivery?.ordered ?? false,
+    ordered: orderingOf(definition) === 'by key',
+    ordered_by_subject: orderingOf(definition) === 'by subject',
     sealed: sealWebhook(keyring, definition),
   };
 }
@@ -70,7 +73,11 @@ export async function updateWebhook(
     const reason = disabledReason ?? 'It was disabled through the API';
     await addNotice(tx, id, OPERATIONAL_EVENTS.disabled, { reason });
   }
-  await reviseLane(tx, id, definition.enabled);
+  await reviseLane(
+    tx,
+    id,
+    !definition.enabled || !stored.enabled || definition.request.url !== stored.request.url,
+  );
   await fileRoutes(tx, id, definition);
   return openWebhook(keyring, row as WebhookRow);
 }
@@ -80,17 +87,13 @@ export async function deleteWebhook(tx: Transaction, id: LaneId): Promise<void> 
   await tx.query('UPDATE webhooks SET deleted_at = now(), enabled = false, sealed = NULL WHERE id = $1', [
     id,
   ]);
-  await reviseLane(tx, id, false);
+  await reviseLanes(tx, [id], [FORGET_FAILURES, 'paused_by_hand_until = NULL']);
   await fileRoutes(tx, id);
 }
 
-/** Makes the lane's holder read the webhook again before its next request. */
-async function reviseLane(tx: Transaction, id: LaneId, enabled: boolean): Promise<void> {
-  const forgetFailures = enabled ? '' : `, paused_until = NULL, probing = false, failed_at = '[]'`;
-  await tx.query(
-    `UPDATE lanes SET revision = revision + 1, throttled_until = NULL ${forgetFailures} WHERE webhook_id = $1`,
-    [id],
-  );
+/** What a receiver has answered says nothing of another URL, or of the time after the webhook is enabled again. */
+function reviseLane(tx: Transaction, id: LaneId, forgetFailures: boolean): Promise<void> {
+  return reviseLanes(tx, [id], ['throttled_until = NULL', ...(forgetFailures ? [FORGET_FAILURES] : [])]);
 }
 
 async function fileRoutes(tx: Transaction, id: LaneId, definition?: WebhookDefinition): Promise<void> {

@@ -73,7 +73,7 @@ test('a reset on a reused connection is recorded, and tried again without using 
   try {
     const webhook = await stack.addWebhook({
       request: { url: receiver.url },
-      delivery: { retrySchedule: [] },
+      delivery: { retrySchedule: [3600] },
     });
     await publishAll(stack, webhook, [1, 2]);
 

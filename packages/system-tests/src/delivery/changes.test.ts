@@ -48,11 +48,11 @@ describe.each(['disabled', 'deleted'] as const)('when a webhook is %s', (reason)
 });
 
 test('a backlog that is too deep for one request is failed by the worker, due or not', async () => {
-  const { webhook, answer } = await inMidSlice(10_500);
+  const { webhook, answer } = await inMidSlice(10_500, { delivery: { timeoutSeconds: 60 } });
   const ofWebhook = 'webhook_id = (SELECT id FROM webhooks WHERE uuid = $1)';
   await query(
     stack.databaseUrl,
-    `UPDATE deliveries SET next_attempt_at = now() + interval '1 hour' WHERE ${ofWebhook}`,
+    `UPDATE deliveries SET failures = 1, next_attempt_at = now() + interval '1 hour' WHERE ${ofWebhook}`,
     [webhook.uuid],
   );
   await END.disabled(webhook);

@@ -23,7 +23,7 @@ test('what is younger than the retention stays, and the rest goes in small batch
   }
   try {
     expect(await rowsAfterEachBatch(3_600_000)).toEqual([2400]);
-    expect(await rowsAfterEachBatch(0)).toEqual([1900, 1400, 700, 200, 0]);
+    expect(await rowsAfterEachBatch(0)).toEqual([2400, 1900, 1400, 1200, 700, 200, 0]);
   } finally {
     await db.close();
   }

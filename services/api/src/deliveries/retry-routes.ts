@@ -1,5 +1,5 @@
 import { ConflictError, DELIVERY_STATUSES, OneOf, Strict, validated, withoutNulls } from '@hooklane/core';
-import { countReplayable, replayDeliveries, retryDelivery } from '@hooklane/store';
+import { type BulkStep, countFitting, type Position, replayStep, retryDelivery } from '@hooklane/store';
 import { Type } from '@sinclair/typebox';
 import { dateOf, Instant } from '../http/paging.ts';
 import { route } from '../http/route.ts';
@@ -81,9 +81,14 @@ export const retryRoutes = [
         since: dateOf('since', since),
         until: dateOf('until', until),
       };
-      if (dryRun) return { body: { count: await countReplayable(db, filter) } };
+      if (dryRun) return { body: { count: await countFitting(db, filter) } };
       if (!enabled) throw new ConflictError(DISABLED);
-      const count = await replayDeliveries(db, filter, reset);
+      let [count, position]: [number, Position | undefined] = [0, undefined];
+      do {
+        const from: Position | undefined = position;
+        const step: BulkStep = await db.transaction((tx) => replayStep(tx, filter, reset, from));
+        [count, position] = [count + step.count, step.next];
+      } while (position);
       waker.wake([id]);
       await call.audit({
         action: 'deliveries.replayed',

@@ -27,7 +27,7 @@ export function countsView({ notRun, retrying, success, failure }: Counts): Stat
 
 export function statusView(status: LaneStatus): Static<typeof StatusView> {
   return {
-    paused: status.pausedUntil !== undefined,
+    paused: status.paused,
     pausedUntil: timeOrNull(status.pausedUntil),
     pending: status.notRun + status.retrying,
     oldestPendingAt: timeOrNull(status.oldestPendingAt),

@@ -6,7 +6,7 @@
  */
 import { type Lease, renewLeases } from '@hooklane/store';
 import type { Context } from '../context.ts';
-import { every } from '../every.ts';
+import { repeat } from '../every.ts';
 
 const TRUSTED_SHARE = 0.8;
 
@@ -18,68 +18,78 @@ export const moment = (): Moment => [performance.now(), Date.now()];
 const msSince = ([monotonic, wall]: Moment): number =>
   Math.max(performance.now() - monotonic, Date.now() - wall);
 
-export interface Hold {
+export interface HeldLease {
   lease: Lease;
   /** Aborts once the lease can no longer be trusted. */
   signal: AbortSignal;
   isValid(): boolean;
   renewed(askedAt: Moment): void;
+  /** Stops renewing it. */
   drop(): void;
+  /** The same, and cuts off its requests. */
+  abandon(): void;
 }
 
 export interface Leases {
-  hold(lease: Lease, askedAt: Moment): Hold;
+  keep(lease: Lease, askedAt: Moment): HeldLease;
   stop(): Promise<void>;
 }
 
 export function keepLeases({ db, settings: { leaseMs }, metrics, report }: Context): Leases {
-  const holds = new Map<Hold, { renewedAt: Moment; controller: AbortController }>();
+  const kept = new Map<HeldLease, { renewedAt: Moment; controller: AbortController }>();
 
-  function lose(hold: Hold): void {
-    holds.get(hold)?.controller.abort();
-    if (holds.delete(hold)) metrics.leasesLost.inc();
+  function lose(held: HeldLease): void {
+    kept.get(held)?.controller.abort();
+    if (kept.delete(held)) metrics.leasesLost.inc();
   }
 
   // A lane that is recording attempts renews its lease with each. This is for those with a slow request.
   async function renewIdle(): Promise<void> {
-    const due = [...holds]
+    const due = [...kept]
       .filter(([, { renewedAt }]) => msSince(renewedAt) > leaseMs / 10)
-      .map(([hold]) => hold);
+      .map(([held]) => held);
     if (due.length === 0) return;
     const askedAt = moment();
-    const kept = await renewLeases(
+    const renewed = await renewLeases(
       db,
       leaseMs,
       due.map(({ lease }) => lease),
     );
-    for (const hold of due) {
-      if (kept.has(hold.lease.lane)) hold.renewed(askedAt);
-      else lose(hold);
+    for (const held of due) {
+      if (renewed.has(held.lease.lane)) held.renewed(askedAt);
+      else lose(held);
     }
   }
 
   // Renewal outlasts the worker's own stop signal, since requests in flight are finished first.
   const stopping = new AbortController();
-  const renewing = every({ report, stopping: stopping.signal }, 'Renewing leases', leaseMs / 10, renewIdle);
-  const watchdog = setInterval(() => holds.forEach((_, hold) => hold.isValid()), leaseMs / 50);
+  const renewing = repeat(
+    { report, stopping: stopping.signal },
+    { name: 'Renewing leases', everyMs: leaseMs / 10, step: renewIdle },
+  );
+  const watchdog = setInterval(() => kept.forEach((_, held) => held.isValid()), leaseMs / 50);
 
   return {
-    hold(lease, askedAt) {
+    keep(lease, askedAt) {
       const state = { renewedAt: askedAt, controller: new AbortController() };
-      const hold: Hold = {
+      const held: HeldLease = {
         lease,
         signal: state.controller.signal,
         isValid() {
-          if (msSince(state.renewedAt) > leaseMs * TRUSTED_SHARE) lose(hold);
-          return holds.has(hold);
+          if (msSince(state.renewedAt) > leaseMs * TRUSTED_SHARE) lose(held);
+          return kept.has(held);
         },
         renewed(at) {
           if (at[0] > state.renewedAt[0]) state.renewedAt = at;
         },
-        drop: () => void holds.delete(hold),
+        drop: () => void kept.delete(held),
+        abandon() {
+          kept.delete(held);
+          state.controller.abort();
+        },
       };
-      holds.set(hold, state);
-      return hold;
+      kept.set(held, state);
+      return held;
     },
     async stop() {
       stopping.abort();

@@ -1,7 +1,26 @@
-import type { LaneId } from '@hooklane/store';
+import type { LaneId, LaneStanding } from '@hooklane/store';
+import { type Claimant, createRoom, FAILING, type Leave } from './room.ts';
 
 /** A wait longer than this is left to the sweeper. */
 const TIMER_HORIZON_MS = 30_000;
+
+/** Up to this share of a worker, lanes start without the read that tells whose they are. */
+const UNCONTESTED_SHARE = 0.25;
+
+/** More lanes than this in one wake-up come from a fan-out or a sweep. */
+const FEW_LANES = 10;
+const WAVE = { gapMs: 50, longestMs: 1000 };
+
+/** A lane's place in the worker, for one turn. It is good for one request at a time. */
+export interface Seat {
+  claimant(standing: LaneStanding): Claimant;
+  /** Room for one more request, if the lane's share allows it. */
+  tryAnother(who: Claimant): Leave | undefined;
+  othersWait(): boolean;
+  /** Whether the lane was woken during this turn. The turn clears it when it reads the lane again. */
+  woken: boolean;
+  onWake?(): void;
+}
 
 export interface Scheduler {
   wake(lanes: LaneId[]): void;
@@ -12,28 +31,80 @@ export interface Scheduler {
   stop(): Promise<LaneId[]>;
 }
 
-/** Gives woken lanes their turns: first come, first served, one turn for each at a time. `turn` never rejects. */
-export function createScheduler(concurrency: number, turn: (lane: LaneId) => Promise<void>): Scheduler {
+export interface SchedulerOptions {
+  /** Requests in flight. */
+  capacity: number;
+  /** Neither of these rejects. */
+  standingOf(lane: LaneId): Promise<LaneStanding | undefined>;
+  turn(lane: LaneId, seat: Seat): Promise<void>;
+}
+
+/**
+ * Nothing tells a receiver that will hang from one that will answer, but those that hang are mostly woken
+ * together, or have failed before.
+ */
+function crowdOf({ standing }: LaneStanding, wave: string): string {
+  return standing === 'failing' ? FAILING : `${standing} ${wave}`;
+}
+
+/** Gives woken lanes their turns, one at a time for each, and within the fair shares of room.ts. */
+export function createScheduler({ capacity, standingOf, turn }: SchedulerOptions): Scheduler {
+  const room = createRoom(capacity, capacity / 2);
   const waiting = new Set<LaneId>();
-  const running = new Map<LaneId, Promise<void>>();
-  /** Woken during their turn, which may have looked before the new work was there. */
-  const again = new Set<LaneId>();
+  const running = new Map<LaneId, { seat: Seat; ended: Promise<void> }>();
   const timers = new Map<LaneId, { at: number; timer: NodeJS.Timeout }>();
+  let [waveStartedAt, wokenAt] = [0, -Infinity];
   let stopped = false;
 
+  function waveOf(lanes: LaneId[]): string {
+    if (lanes.length > FEW_LANES) return 'in bulk';
+    const now = performance.now();
+    if (now - wokenAt > WAVE.gapMs || now - waveStartedAt > WAVE.longestMs) waveStartedAt = now;
+    wokenAt = now;
+    return `at ${waveStartedAt}`;
+  }
+
   function wake(lanes: LaneId[]): void {
-    for (const lane of lanes) (running.has(lane) ? again : waiting).add(lane);
-    for (const lane of waiting) {
-      if (stopped || running.size >= concurrency) return;
-      waiting.delete(lane);
-      running.set(
-        lane,
-        turn(lane).then(() => {
-          running.delete(lane);
-          wake(again.delete(lane) ? [lane] : []);
-        }),
-      );
+    if (lanes.length === 0) return;
+    const wave = waveOf(lanes);
+    for (const lane of lanes) {
+      const seat = running.get(lane)?.seat;
+      if (seat) {
+        seat.woken = true;
+        seat.onWake?.();
+      } else if (!waiting.has(lane)) {
+        enqueue(lane, wave);
+      }
     }
+  }
+
+  function enqueue(lane: LaneId, wave: string): void {
+    waiting.add(lane);
+    const claimant = (standing: LaneStanding): Claimant => ({
+      target: standing.target,
+      crowd: crowdOf(standing, wave),
+    });
+    const queueAs = (standing: LaneStanding = { standing: 'untried' }): void =>
+      room.wait(claimant(standing), 1, (leave) => start(lane, claimant, leave));
+    if (room.used() + waiting.size <= capacity * UNCONTESTED_SHARE) queueAs();
+    else void standingOf(lane).then(queueAs);
+  }
+
+  function start(lane: LaneId, claimant: Seat['claimant'], leave: Leave): void {
+    if (stopped) return;
+    waiting.delete(lane);
+    const seat: Seat = {
+      claimant,
+      tryAnother: room.tryEnter,
+      othersWait: () => waiting.size > 0,
+      woken: false,
+    };
+    const ended = turn(lane, seat).then(() => {
+      running.delete(lane);
+      leave();
+      if (seat.woken) wake([lane]);
+    });
+    running.set(lane, { seat, ended });
   }
 
   return {
@@ -53,7 +124,7 @@ export function createScheduler(concurrency: number, turn: (lane: LaneId) => Pro
     async stop() {
       stopped = true;
       for (const { timer } of timers.values()) clearTimeout(timer);
-      await Promise.all(running.values());
+      await Promise.all([...running.values()].map(({ ended }) => ended));
       return [...waiting];
     },
   };

@@ -1,4 +1,4 @@
-import { afterFailure, afterSuccess, type Health, isPaused } from './pause.ts';
+import { afterFailure, afterSuccess, type Health, isPaused } from './health.ts';
 
 const MINUTE = 60_000;
 const policy = { pauseAfter: 3, pauseForMs: 3 * MINUTE };
@@ -35,5 +35,5 @@ test('a success during a pause ends it', () => {
 });
 
 test('a threshold of zero never pauses', () => {
-  expect(afterFailure(healthy, { ...policy, pauseAfter: 0 }, 1)).toBe(healthy);
+  expect(afterFailure(healthy, { ...policy, pauseAfter: 0 }, 1)).toEqual({ ...healthy, failingSince: 1 });
 });

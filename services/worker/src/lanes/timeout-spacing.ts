@@ -2,14 +2,14 @@ const SPACING_MS = 10;
 const LONGEST_SHARE_OF_TIMEOUT = 0.5;
 
 /** How long a lane whose request has just timed out should wait before it goes on. */
-export type Stagger = (now: number, timeoutMs: number) => number;
+export type TimeoutSpacing = (now: number, timeoutMs: number) => number;
 
 /**
  * Requests that start together to receivers that hang also time out together, round after round, and each
  * burst would hold up the healthy lanes. Letting them go on one by one spreads them out for good. A lone
  * timeout waits for nothing.
  */
-export function createStagger(): Stagger {
+export function createTimeoutSpacing(): TimeoutSpacing {
   let freeAt = -Infinity;
   return (now, timeoutMs) => {
     const waitMs = Math.max(0, freeAt - now);

@@ -18,10 +18,16 @@ export function logCall(log: CallLog, limit: RateLimit, now: number): CallLog {
     : [...recent, [now, 1]];
 }
 
-/** When the next call may start, or undefined if it may start now. */
-export function throttledUntil(log: CallLog, limit: RateLimit | undefined, now: number): number | undefined {
+/** When the next call may start, or undefined if it may start now. Infinity if one in flight must end first. */
+export function throttledUntil(
+  log: CallLog,
+  limit: RateLimit | undefined,
+  now: number,
+  inFlight = 0,
+): number | undefined {
   if (!limit) return undefined;
-  let calls = 0;
+  if (inFlight >= limit.max) return Infinity;
+  let calls = inFlight;
   const filling = log.findLast(([, count]) => (calls += count) >= limit.max);
   const until = filling ? filling[0] + limit.perSeconds * 1000 : now;
   return until > now ? until : undefined;

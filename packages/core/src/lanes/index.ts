@@ -1,0 +1,6 @@
+export * from './after-answer.ts';
+export * from './after-read.ts';
+export * from './health.ts';
+export * from './lane.ts';
+export * from './next-step.ts';
+export * from './rate-limit.ts';
