@@ -1,14 +1,13 @@
 import { describeWith, waitFor } from '@hooklane/testkit';
 import type { Page } from 'playwright-core';
 import { Webhook } from 'standardwebhooks';
-import { field, loaded, press, sees, useBrowser } from '../test/browser.ts';
+import { field, follow, press, sees, useBrowser } from '../test/browser.ts';
 import { createKey, createLink } from '../test/resources.ts';
 import { useStack } from '../test/stack.ts';
 
 const ADMIN = 'the-admin-key-of-the-portal-tests';
 const EXAMPLE = '{"invoice":12345678901234567890}';
 
-const follow = (page: Page, name: string | RegExp) => page.getByRole('link', { name }).first().click();
 const shown = async (page: Page) => (await page.locator('body').textContent())!;
 
 /** Presses Tab until the control with this text or label has the focus, and then Enter or another key. */
@@ -186,7 +185,6 @@ describeWith('chromium', 'a customer in the portal', () => {
     await press(page.getByRole('dialog'), 'Revoke');
     await sees(page, 'No links fit');
     await customer.reload();
-    await loaded(customer);
     await sees(customer, 'This link no longer works');
   });
 });

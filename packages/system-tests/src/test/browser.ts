@@ -67,6 +67,10 @@ export function press(within: Page | Locator, name: string): Promise<void> {
   return within.getByRole('button', { name, exact: true }).click();
 }
 
+export function follow(within: Page | Locator, name: string | RegExp): Promise<void> {
+  return within.getByRole('link', { name }).first().click();
+}
+
 export function field(within: Page | Locator, label: string): Locator {
   return within.getByLabel(label, { exact: true });
 }
@@ -93,7 +97,8 @@ async function violations(page: Page, options: axe.RunOptions = {}): Promise<str
 
 /** Only colours differ in the dark. Besides the page, a card or a dialog can be too narrow for what it holds. */
 export async function faultsOf(page: Page) {
-  await page.evaluate(axe.source);
+  if (await page.evaluate('!window.axe')) await page.evaluate(axe.source);
+  const wide = page.viewportSize()!;
   const light = await violations(page);
   const textColour = () => page.evaluate('getComputedStyle(document.body).color');
   const inLight = await textColour();
@@ -103,5 +108,8 @@ export async function faultsOf(page: Page) {
   await page.setViewportSize({ width: 360, height: 740 });
   const tooWide = await page.evaluate(`[...document.querySelectorAll('html, .card, dialog')]
     .filter((box) => box.scrollWidth > box.clientWidth).map((box) => box.tagName + box.textContent.slice(0, 40))`);
+  await page.setViewportSize(wide);
+  await page.emulateMedia({ colorScheme: 'light' });
+  await waitFor(async () => (await textColour()) === inLight);
   return { light, dark, tooWide };
 }
