@@ -1,4 +1,4 @@
-# Needs a .env file with four secrets; docs/operations.md has the command that writes it.
+# Needs a .env file with four secrets; docs/deploying.md has the command that writes it.
 # Any other setting in that file reaches the API and the workers too.
 
 x-hooklane: &hooklane

@@ -1,10 +1,9 @@
-# Needs a Secret named "hooklane", a Postgres and a Redis: see docs/operations.md.
+# Needs a Secret named "hooklane", a Postgres and a Redis: see docs/deploying.md.
 apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
 
 resources:
-  - api.yaml
-  - worker.yaml
+  - hooklane.yaml
 
 images:
   - name: hooklane

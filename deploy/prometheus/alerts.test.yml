@@ -28,10 +28,14 @@ tests:
       - { series: 'hooklane_lanes{state="waiting"}', values: 40x30 }
       - { series: 'hooklane_http_requests_total{status="503"}', values: 0+1x30 }
       - { series: 'hooklane_attempts_total{result="timeout"}', values: 0+10x30 }
+      - { series: 'hooklane_outbox_up{outbox="db/shop"}', values: 0x30 }
+      - { series: 'hooklane_outbox_refused_rows{outbox="db/shop"}', values: 2x30 }
     promql_expr_test:
       - expr: count by (alertname) (ALERTS{alertstate="firing"})
         eval_time: 30m
         exp_samples:
+          - { labels: '{alertname="HooklaneOutboxStuck"}', value: 1 }
+          - { labels: '{alertname="HooklaneOutboxRefusedRows"}', value: 1 }
           - { labels: '{alertname="HooklaneNoWorker"}', value: 1 }
           - { labels: '{alertname="HooklanePostgresDown"}', value: 1 }
           - { labels: '{alertname="HooklaneQueueDown"}', value: 1 }

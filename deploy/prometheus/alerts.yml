@@ -76,3 +76,19 @@ groups:
         annotations:
           summary: A delivery has been pending for {{ $value | humanizeDuration }}.
           description: It expires at HOOKLANE_GC_WINDOW. The dashboard shows whose it is.
+
+      - alert: HooklaneOutboxStuck
+        expr: max by (outbox) (hooklane_outbox_up) == 0 or max by (outbox) (hooklane_outbox_age_seconds) > 300
+        for: 2m
+        labels: { severity: critical }
+        annotations:
+          summary: 'Events are not being taken from the outbox {{ $labels.outbox }}.'
+          description: They wait there. The dashboard's overview gives the reason.
+
+      - alert: HooklaneOutboxRefusedRows
+        expr: max by (outbox) (hooklane_outbox_refused_rows) > 0
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: 'The outbox {{ $labels.outbox }} holds invalid events.'
+          description: The column error says why. Mend or delete those rows.

@@ -17,7 +17,10 @@ export interface PostgresTls {
 export function readTls(parameters: PostgresUrl['parameters'], setting: string): PostgresTls {
   const { sslmode, ssl, sslrootcert, sslcert, sslkey, sslnegotiation, uselibpqcompat } = parameters;
   const implied = sslrootcert || sslcert || sslkey || sslnegotiation === 'direct' ? 'require' : undefined;
-  const mode = sslmode ?? implied ?? (ssl ? (SSL[ssl] ?? 'require') : process.env.PGSSLMODE || 'disable');
+  const mode =
+    sslmode ??
+    implied ??
+    (ssl ? (SSL[ssl] ?? 'require') : process.env.PGSSLMODE?.replace('allow', '') || 'disable');
   if (mode === 'disable') return { ssl: false, optional: false };
 
   const optional = mode === 'prefer' || mode === 'allow';

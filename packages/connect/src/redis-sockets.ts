@@ -42,6 +42,12 @@ export function connectorsFor(hosts: string[]): Record<'node' | 'sentinel', Redi
         : connect(address);
       return this.stream.on('error', (error: Error) => (this.firstError = error));
     }
+
+    /** ioredis would keep the process alive for a while, to see a socket close that has closed already. */
+    override disconnect(): void {
+      if (this.stream?.destroyed) this.connecting = false;
+      else super.disconnect();
+    }
   }
 
   class MasterConnector extends SentinelConnector {

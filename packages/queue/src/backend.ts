@@ -40,17 +40,31 @@ function explained(error: unknown): unknown {
   return refusal ? new ConfigurationError(`Redis at REDIS_URL: ${refusal.message}`) : error;
 }
 
-/** BullMQ asks for a job again at once after any error but a lost connection, which would keep a core busy. */
-function restingAfterFaults(factory: BackendFactory, closing: AbortSignal): BackendFactory {
-  async function rest(error: unknown): Promise<never> {
-    await sleep(RETRY_MS, undefined, { signal: closing }).catch(() => {});
-    throw error;
-  }
+/**
+ * BullMQ asks for a job again at once after any error but a lost connection, which would keep a core busy.
+ * And where it may not block to wait for one, it would never ask again. This asks once a second in both cases.
+ */
+function paced(
+  factory: BackendFactory,
+  closing: AbortSignal,
+  onError: (error: unknown) => void,
+): BackendFactory {
+  const rest = (): Promise<void> => sleep(RETRY_MS, undefined, { signal: closing }).catch(() => {});
   return (...given) => {
     const backend = factory(...given);
     const [take, wait] = [backend.moveToActive.bind(backend), backend.waitForJob.bind(backend)];
-    backend.moveToActive = (token, name) => take(token, name).catch(rest);
-    backend.waitForJob = (seconds) => wait(seconds).catch(rest);
+    backend.moveToActive = (token, name) =>
+      take(token, name).catch(async (error: unknown) => {
+        await rest();
+        throw error;
+      });
+    backend.waitForJob = (seconds) =>
+      wait(seconds).catch(async (error: unknown) => {
+        await rest();
+        if (!refusalOf(error)) throw error;
+        onError(error);
+        return null;
+      });
     return backend;
   };
 }
@@ -95,12 +109,7 @@ export function createBackend(settings: BackendSettings, onFault: (error: unknow
       const { options, factory, awaitReady, isDown, disconnect } = await link('consumer');
       const closing = new AbortController();
       const all = { ...given, ...options, runRetryDelay: RETRY_MS };
-      const worker = new Worker<Data>(
-        name,
-        processor,
-        all,
-        restingAfterFaults(factory, closing.signal) as never,
-      );
+      const worker = new Worker<Data>(name, processor, all, paced(factory, closing.signal, onError) as never);
       worker.on('error', onError);
       async function close(): Promise<void> {
         // Unless it is forced, closing waits for Redis to come back, and keeps reconnecting until then.

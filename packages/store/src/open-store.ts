@@ -3,6 +3,8 @@ import { type Database, openDatabase } from './database.ts';
 import { registerKeyring } from './schema/encryption-keys.ts';
 import { migrate, pendingMigrations } from './schema/migrate.ts';
 
+export { examineStore, type StoreReport } from './doctor.ts';
+
 export interface StoreSettings {
   databaseUrl?: string;
   databaseSchema?: string;

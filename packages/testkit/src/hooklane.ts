@@ -42,7 +42,8 @@ export function builtCommand(): string[] {
 
 /** This process's environment without anything that Hooklane, or a client of Postgres, would read. */
 export function cleanEnvironment(): NodeJS.ProcessEnv {
-  const setting = /^(HOOKLANE_|PACT_|PG|(DATABASE|REDIS)_URL$|HOST$|PORT$|NODE_ENV$|(HTTPS?|ALL|NO)_PROXY$)/i;
+  const setting =
+    /^(HOOKLANE_|PACT_|OTEL_|PG|(DATABASE|REDIS)_URL$|HOST$|PORT$|NODE_ENV$|(HTTPS?|ALL|NO)_PROXY$)/i;
   return Object.fromEntries(Object.entries(process.env).filter(([name]) => !setting.test(name)));
 }
 

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { StartupError, type Environment } from '@hooklane/runtime';
+import { StartupError, type Environment, type Settings } from '@hooklane/runtime';
 import type { Context } from '../context.ts';
 import {
   binariesFor,
@@ -29,7 +29,7 @@ interface Access {
 
 const BUSY_TIMEOUT_MS = 120_000;
 
-function variablesFor({ settings }: Context, folder: string, port: number): Environment {
+function variablesFor(settings: Settings, folder: string, port: number): Environment {
   return {
     DATABASE_URL: connectionUrl(port, storedSecret(folder, 'postgres-password')),
     ...(settings.encryptionKeys.length === 0 && {
@@ -52,7 +52,7 @@ async function run(context: Context, folder: string, lock: Lock, use: Use): Prom
       );
     }
     const port = await freePort();
-    const env = variablesFor(context, folder, port);
+    const env = variablesFor(settings, folder, port);
     // Each process has its own pool and the queue's, and other commands may join.
     const connections = 100 + (settings.workerProcesses + 1) * (settings.databasePoolSize + 25);
     const postgres = await keepRunning('Postgres', logger, () =>
@@ -83,9 +83,16 @@ async function reachEmbedded(context: Context, use: Use): Promise<Access> {
         `The data folder ${folder} is in use by process ${found.pid}. Stop it, or set HOOKLANE_DATA_DIR to another.`,
       );
     }
-    if (found.port) return { env: variablesFor(context, folder, found.port), close: async () => {} };
+    if (found.port) return { env: variablesFor(context.settings, folder, found.port), close: async () => {} };
     await sleep(200);
   }
+}
+
+/** The variables that lead to the embedded database, if it is running. */
+export async function runningEmbedded(settings: Settings): Promise<Environment | undefined> {
+  const folder = resolve(settings.dataDir);
+  const port = (await findHolder(folder))?.port;
+  return port ? variablesFor(settings, folder, port) : undefined;
 }
 
 /** Runs `work` with an environment that names a database: the operator's own, or else the embedded one. */
@@ -103,11 +110,10 @@ export async function withDatabase<T>(
   }
 }
 
+export const KEY_REQUIRED =
+  'HOOKLANE_ENCRYPTION_KEY is required with DATABASE_URL: 32 bytes in base64. Make one with: openssl rand -base64 32';
+
 /** Only the embedded database gets a generated key: processes that share a server must be given the same one. */
 export function requireEncryptionKey({ settings }: Context): void {
-  if (settings.databaseUrl && settings.encryptionKeys.length === 0) {
-    throw new StartupError(
-      'HOOKLANE_ENCRYPTION_KEY is required with DATABASE_URL: 32 bytes in base64. Make one with: openssl rand -base64 32',
-    );
-  }
+  if (settings.databaseUrl && settings.encryptionKeys.length === 0) throw new StartupError(KEY_REQUIRED);
 }

@@ -18,13 +18,15 @@ export function fromCondaForge(
   const link = join(cacheFor(account), `hooklane-postgres-conda-forge-${major}`);
   const bin = join(link, process.platform === 'win32' ? 'Library/bin' : 'bin');
   if (existsSync(bin)) return bin;
-  if (spawnSync('micromamba', ['--version']).status !== 0) return undefined;
+  const { env } = process;
+  if (spawnSync('micromamba', ['--version'], { env }).status !== 0) return undefined;
 
   say?.(`Fetching Postgres ${major} from conda-forge with micromamba, once`);
   // An environment cannot be moved, so it is a link that appears when it is whole.
   const prefix = `${link}-${randomBytes(4).toString('hex')}`;
   const flags = ['--yes', '--quiet', '--override-channels', '--channel', 'conda-forge', '--prefix', prefix];
   const { status, stderr, error } = spawnSync('micromamba', ['create', ...flags, `postgresql=${major}`], {
+    env,
     encoding: 'utf8',
     timeout: FETCH_TIMEOUT_MS,
   });

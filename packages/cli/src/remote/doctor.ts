@@ -1,23 +1,12 @@
 import type { Command } from 'commander';
 import type { Client, Stats } from '@hooklane/client';
-import { VERSION } from '@hooklane/runtime/basics';
+import { readEnvironment, VERSION } from '@hooklane/runtime/basics';
+import { type Finding, finding } from '../doctor/finding.ts';
 import { type Output, remoteCommand } from './command.ts';
 import { EXIT, exitCodeOf, explain } from './failure.ts';
 import { counted, printJson, printRow } from './output.ts';
 
-interface Finding {
-  check: string;
-  status: 'ok' | 'warn' | 'fail';
-  detail: string;
-}
-
 const OLD_BACKLOG_MINUTES = 15;
-
-const finding = (check: string, status: Finding['status'], detail: string): Finding => ({
-  check,
-  status,
-  detail,
-});
 
 function* judge(
   { liveWorkers, workers, backlog }: Stats,
@@ -92,22 +81,27 @@ async function doctor(client: Client, { json }: Output): Promise<number> {
   let code: number | undefined;
   try {
     for await (const found of examine(client, (check) => (current = check))) findings.push(found);
-    code = findings.some(({ status }) => status === 'fail') ? EXIT.failed : 0;
   } catch (error) {
     code = exitCodeOf(error);
     if (code === undefined) throw error;
     findings.push(finding(current, 'fail', explain(error as Error)));
   }
+  // A DATABASE_URL without the key, beside an API that is well, is some application's own.
+  const env = readEnvironment();
+  const isWell = findings.some(({ check, status }) => check === 'queue' && status === 'ok');
+  if (env.HOOKLANE_ENCRYPTION_KEY || !isWell) {
+    findings.unshift(...(await (await import('../doctor/servers.ts')).examineServers(env)));
+  }
   if (json) printJson(findings);
   else for (const { status, check, detail } of findings) printRow([status, check, detail], [4, 8]);
-  return code;
+  return code ?? (findings.some(({ status }) => status === 'fail') ? EXIT.failed : 0);
 }
 
 export function addDoctorCommand(program: Command): void {
   remoteCommand(
     program,
     'doctor',
-    'check the API, its database and queue, the workers and the backlog',
+    'check the settings, Postgres and Redis where they are at hand, and the API, the workers and the backlog',
     doctor,
   );
 }

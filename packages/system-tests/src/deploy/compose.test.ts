@@ -18,7 +18,7 @@ kit.describeWith(['docker-compose', 'openssl', 'redis-server'], 'docker-compose.
   beforeAll(() => {
     cwd = cleanUp.add(kit.scratchFolder(), ({ remove }) => remove()).path;
     cpSync(join(packageRoot(), 'docker-compose.yml'), join(cwd, 'docker-compose.yml'));
-    const manual = readFileSync(join(packageRoot(), 'docs/operations.md'), 'utf8');
+    const manual = readFileSync(join(packageRoot(), 'docs/deploying.md'), 'utf8');
     run('sh', '-c', /^cat >> \.env <<EOF$[^]*?^EOF$/m.exec(manual)[0]);
     secrets = readFileSync(join(cwd, '.env'), 'utf8').trim().split('\n');
     ({ services, volumes } = parse(run('docker-compose', 'config')));

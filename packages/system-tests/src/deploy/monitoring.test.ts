@@ -50,7 +50,7 @@ test('every metric and every selected label that the rules and the dashboard nam
 
 test("the manual lists every alert, and every metric of Hooklane's own", () => {
   const metrics = afterOneWebhook.join('\n').match(/(?<=^# TYPE )hooklane_(?!process_|nodejs_)\w+/gm);
-  const manual = read('docs/operations.md');
+  const manual = read('docs/operations.md') + read('docs/outbox.md');
   const names = [...metrics, ...rules.map(({ alert }) => alert)];
   expect(names.filter((name) => !manual.includes(`\`${name}\``))).toEqual([]);
 });

@@ -32,17 +32,21 @@ async function serve(program: string, args: string[], ready: RegExp): Promise<vo
 }
 
 /** A Sentinel that watches the master `main` alone. Gives its port. */
-export async function startSentinel(masterPort: number, passwords: { redis: string; sentinel: string }) {
+export async function startSentinel(
+  masterPort: number,
+  passwords: { redis?: string; sentinel: string },
+  ready = /\+slave/,
+) {
   const port = await freePort();
   const config = scratchFile(`
     bind 127.0.0.1
     port ${port}
     requirepass ${passwords.sentinel}
     sentinel monitor main 127.0.0.1 ${masterPort} 1
-    sentinel auth-pass main ${passwords.redis}
+    ${passwords.redis ? `sentinel auth-pass main ${passwords.redis}` : ''}
     sentinel down-after-milliseconds main 2000
     sentinel failover-timeout main 5000`);
-  await serve('redis-sentinel', [config], /\+slave/);
+  await serve('redis-sentinel', [config], ready);
   return port;
 }
 
