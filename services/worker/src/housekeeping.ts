@@ -4,6 +4,7 @@ import type { Publisher, Submission } from '@hooklane/publishing';
 import { VERSION } from '@hooklane/runtime';
 import {
   announceWorker,
+  buildIndexes,
   deleteOldRows,
   eraseOldPayloads,
   expireDeliveries,
@@ -17,8 +18,10 @@ import type { Context } from './context.ts';
 import { type Chore, repeat, stepsOf } from './every.ts';
 import { GUESTS } from './guests.ts';
 import type { Lanes } from './lanes/run-lanes.ts';
+import { PROCESS_TABLE, takeOverFromDead } from './neighbours.ts';
 
 const CHORE_INTERVAL_MS = 1000;
+const INDEX_INTERVAL_MS = 3_600_000;
 const LONGEST_RETENTION_INTERVAL_MS = 60_000;
 
 /** Every worker does every chore. They work in small steps, and pass over what another has in hand. */
@@ -38,6 +41,8 @@ export async function keepHouse(context: Context, publisher: Publisher, lanes: L
     { name: 'Counting', everyMs, step: () => foldChanges(db) },
     { name: 'Settling ids', everyMs, step: () => lanes.settledIds.advance(db) },
     { name: 'The heartbeat', everyMs: HEARTBEAT_INTERVAL_MS, step: () => beat(context, lanes) },
+    { name: 'Looking for dead workers', everyMs, step: () => takeOverFromDead(context, lanes.wake) },
+    { name: 'Building indexes', everyMs: INDEX_INTERVAL_MS, step: () => buildIndexes(db, context.stopping) },
     removing('Retention', retentionMs, deleteOldRows),
     ...(payloadRetentionMs < retentionMs
       ? [removing('Erasing payloads', payloadRetentionMs, eraseOldPayloads)]
@@ -71,6 +76,6 @@ function eventOf({ name, lane, uuid, description, target, details }: Notice): Su
 
 async function beat({ id, db, postgresFaults }: Context, lanes: Lanes): Promise<void> {
   const { running } = lanes.load();
-  await announceWorker(db, { id, host: hostname(), pid: process.pid, version: VERSION, lanes: running });
+  await announceWorker(db, { id, host: hostname(), pid: process.pid, version: VERSION, lanes: running }, PROCESS_TABLE);
   postgresFaults.recovered();
 }

@@ -57,7 +57,14 @@ function inOrderOfSending<Delivery extends Pending>(
   const seen = new Set(inFlight.flat().map(({ uuid }) => uuid));
   const unseen = (list: Delivery[]): Delivery[] =>
     list.filter(({ uuid }) => !seen.has(uuid) && seen.add(uuid));
-  if (keepsOrder) return unseen([...urgent, ...line]).sort((a, b) => a.id - b.id);
+  if (keepsOrder) {
+    // A request that started before the lane was made to keep order still holds back its key.
+    const keyless = new Set(inFlight.flat().flatMap(({ key, uuid }) => (key === undefined ? uuid : [])));
+    const heldBack = new Set(line.filter(({ uuid }) => keyless.has(uuid)).map(({ key }) => key));
+    return unseen([...urgent, ...line])
+      .filter(({ key }) => key === undefined || !heldBack.has(key))
+      .sort((a, b) => a.id - b.id);
+  }
 
   const rank = (delivery: Pending): number =>
     delivery.urgent ? 0 : waitedOutPause(delivery, health) ? 1 : 2;

@@ -1,4 +1,5 @@
-import type { Queryable } from '../database.ts';
+import { type Queryable, UNHURRIED } from '../database.ts';
+import type { LaneId } from '../webhooks/webhook-row.ts';
 
 export const HEARTBEAT_INTERVAL_MS = 3000;
 
@@ -16,11 +17,12 @@ export interface WorkerRecord {
 export async function announceWorker(
   db: Queryable,
   { id, host, pid, version, lanes }: Omit<WorkerRecord, 'startedAt' | 'seenAt'>,
+  processTable?: string,
 ): Promise<void> {
   await db.query(
-    `INSERT INTO workers (id, host, pid, version, lanes) VALUES ($1, $2, $3, $4, $5)
+    `INSERT INTO workers (id, host, pid, version, lanes, process_table) VALUES ($1, $2, $3, $4, $5, $6)
      ON CONFLICT (id) DO UPDATE SET lanes = $5, seen_at = now()`,
-    [id, host, pid, version, lanes],
+    [id, host, pid, version, lanes, processTable],
   );
 }
 
@@ -30,7 +32,25 @@ export async function removeWorker(db: Queryable, id: string): Promise<void> {
 
 export function listLiveWorkers(db: Queryable): Promise<WorkerRecord[]> {
   return db.query<WorkerRecord>(
-    `SELECT * FROM workers WHERE seen_at > now() - interval '${4 * HEARTBEAT_INTERVAL_MS} milliseconds'
+    `SELECT id, host, pid, version, lanes, started_at, seen_at FROM workers
+     WHERE seen_at > now() - interval '${4 * HEARTBEAT_INTERVAL_MS} milliseconds'
      ORDER BY started_at`,
   );
+}
+
+export function listWorkersIn(db: Queryable, processTable: string): Promise<Pick<WorkerRecord, 'id' | 'pid'>[]> {
+  return db.query('SELECT id, pid FROM workers WHERE process_table = $1', [processTable]);
+}
+
+/** Ends the leases of a worker whose process is known to be gone, and gives their lanes. */
+export async function forgetDeadWorker(db: Queryable, id: string): Promise<LaneId[]> {
+  const rows = await db.query<{ lane: LaneId }>(
+    `WITH forgotten AS (DELETE FROM workers WHERE id = $1)
+     UPDATE lanes SET lease_until = now(), due_at = least(due_at, now())
+     WHERE webhook_id = ANY(ARRAY(SELECT webhook_id FROM lanes WHERE lease_owner = $1 ORDER BY 1 FOR NO KEY UPDATE))
+     RETURNING webhook_id AS lane`,
+    [id],
+    UNHURRIED,
+  );
+  return rows.map(({ lane }) => lane);
 }

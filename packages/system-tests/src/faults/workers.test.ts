@@ -105,6 +105,21 @@ describeWith('redis-server', 'worker processes', () => {
     expect(await worker.stop()).toBe(0);
   });
 
+  test("a killed worker's neighbour takes its lanes without waiting for their leases", async () => {
+    const doomed = await spawnWorker({ HOOKLANE_LEASE: '1h' });
+    const { webhook, numbers } = await inFlight();
+    const sentOnce = await stack.addWebhook({ delivery: { retrySchedule: [], timeoutSeconds: 60 } }, (_request, _response) => {});
+    await sentOnce.publish();
+    await sentOnce.received();
+    await stack.addWorker();
+    await doomed.stop('SIGKILL');
+
+    await webhook.settled(2);
+    expect(numbers()).toEqual([1, 1, 2]);
+    expect(await sentOnce.settled()).toMatchObject([{ failureReason: 'exhausted' }]);
+    expect(sentOnce.requests()).toHaveLength(1);
+  });
+
   test('a request may outlast the lease, while the lease is renewed', async () => {
     await Promise.all([1, 2].map(() => stack.addWorker({ HOOKLANE_LEASE: '5s' })));
     const { webhook, first, numbers } = await inFlight();

@@ -17,6 +17,8 @@ UPDATE lanes SET due_at = now()
 CREATE INDEX lanes_due ON lanes (due_at, webhook_id) WHERE due_at IS NOT NULL;
 CREATE INDEX lanes_paused_by_hand ON lanes (webhook_id) WHERE paused_by_hand_until IS NOT NULL;
 
+ALTER TABLE workers ADD process_table text; -- Workers with the same one can see each other's pids.
+
 -- Publishers never lock a lane. They note here which lanes have new deliveries, and workers make those due.
 CREATE TABLE arrivals (
   id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
