@@ -19,6 +19,8 @@ export interface CertificateAuthority {
   cert: string;
   /** Issues a certificate that serves both a server and a client. */
   issue(options?: CertificateOptions): Promise<IssuedCertificate>;
+  /** An authority whose certificate this one has signed. */
+  intermediate(): Promise<CertificateAuthority>;
 }
 
 const ALGORITHM = { name: 'ECDSA', namedCurve: 'P-256', hash: 'SHA-256' };
@@ -29,15 +31,25 @@ const generateKeys = (): Promise<webcrypto.CryptoKeyPair> =>
 const inDays = (days: number): Date => new Date(Date.now() + days * DAY_MS);
 
 /** A private certificate authority that lives in memory. It needs no openssl. */
-export async function createCertificateAuthority(): Promise<CertificateAuthority> {
+export function createCertificateAuthority(): Promise<CertificateAuthority> {
+  return createAuthority();
+}
+
+async function createAuthority(parent?: {
+  name: string;
+  key: webcrypto.CryptoKey;
+}): Promise<CertificateAuthority> {
   // Loaded here, so that the many suites with no TLS do not pay for it. The library needs the polyfill first.
   await import('reflect-metadata');
   const x509 = await import('@peculiar/x509');
 
   const authorityKeys = await generateKeys();
-  const authority = await x509.X509CertificateGenerator.createSelfSigned({
-    name: `CN=Hooklane test authority ${webcrypto.randomUUID()}`,
-    keys: authorityKeys,
+  const name = `CN=Hooklane test authority ${webcrypto.randomUUID()}`;
+  const authority = await x509.X509CertificateGenerator.create({
+    subject: name,
+    issuer: parent?.name ?? name,
+    publicKey: authorityKeys.publicKey,
+    signingKey: parent?.key ?? authorityKeys.privateKey,
     signingAlgorithm: ALGORITHM,
     notBefore: inDays(-2),
     notAfter: inDays(7),
@@ -49,6 +61,7 @@ export async function createCertificateAuthority(): Promise<CertificateAuthority
 
   return {
     cert: `${authority.toString('pem')}\n`,
+    intermediate: () => createAuthority({ name, key: authorityKeys.privateKey }),
     async issue({ names = ['localhost', '127.0.0.1', '::1'], expired = false } = {}) {
       const keys = await generateKeys();
       const { serverAuth, clientAuth } = x509.ExtendedKeyUsage;

@@ -35,6 +35,17 @@ test.each([
     '<a token="#"><w:Password t="x">#</w:Password></a>',
   ],
   ['{"u":"https://joe:abc@example.org/?sig=def"}', '{"u":"https://joe:#@example.org/?sig=#"}'],
+  [
+    '{"variables":[{"key":"PACT_URL","value":"u"},{"key":"DEPLOY_TOKEN","value":"hush"}]}',
+    '{"variables":[{"key":"PACT_URL","value":"u"},{"key":"DEPLOY_TOKEN","value":"#"}]}',
+  ],
+  ['[{ "value": "a}", "name": "dbPassword" }]', '[{ "value": "#", "name": "dbPassword" }]'],
+  ['{"key":"S3_BUCKET","value":"a","secured":true}', '{"key":"S3_BUCKET","value":"#","secured":true}'],
+  ['{"key":"sk_live_4eC39HqLyjW","value":5}', '{"key":"#","value":5}'],
+  ['{"Name":"API_KEY","Value":"cut sho', '{"Name":"API_KEY","Value":"#"'],
+  ['<p name="env.TOKEN" value="abc"/>', '<p name="env.TOKEN" value="#"/>'],
+  ['form-data; name="token"\r\n\r\nabc\r\n--x', 'form-data; name="token"\r\n\r\n#\r\n--x'],
+  ['p=%7B%22token%22%3A%22abc%22%7D', 'p=%7B%22token%22%3A%22#%22%7D'],
   ['git://abc@example.org', 'git://#@example.org'],
   ['The token has expired', 'The token has expired'],
 ])('masks %s by its names', (text, expected) => {
@@ -68,7 +79,7 @@ test("masks a header's token without its scheme, and the start of one where a te
 });
 
 // Trying each start against the rest of the text would take minutes.
-test.each(['"', '<key ', '?key', ' key', '://', '\\"', '"key":[', '/aA1'])(
+test.each(['"', '<key ', '?key', ' key', '://', '\\"', '"key":[', '/aA1', '{"value":', '%22a%22%3A%22'])(
   'gets through a megabyte of %s',
   (unit) => {
     const text = `token=abc&${unit.repeat(1_000_000 / unit.length)}`;

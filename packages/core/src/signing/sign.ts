@@ -47,6 +47,7 @@ export function signatureHeaders(
   if (scheme) {
     const headers = { [scheme.header.toLowerCase()]: hmacSignature(scheme, secret.value, signed) };
     if (scheme.timestampHeader) headers[scheme.timestampHeader.toLowerCase()] = signed.timestamp;
+    if (scheme.content?.includes('{id}')) headers[`${headerPrefixOf(webhook)}-id`] = id;
     return headers;
   }
 

@@ -1,9 +1,9 @@
-import { createHmac } from 'node:crypto';
+import { createHmac, createPublicKey, verify } from 'node:crypto';
 import { Webhook } from 'standardwebhooks';
 import { DIALECT_NAMES } from '../dialects/registry.ts';
 import { build, event, NOW, webhook } from '../test/fixtures.ts';
 import { withRotatedSecret } from '../webhooks/index.ts';
-import { signatureHeaders, verifySignature } from './index.ts';
+import { newPrivateKey, publicKeyOf, signatureHeaders, verifySignature } from './index.ts';
 
 test.each([
   [
@@ -76,4 +76,73 @@ describe.each(DIALECT_NAMES)('in %s', (dialect) => {
 
 test('verifySignature gives no verdict on an unsigned request', () => {
   expect(verifySignature({ headers: { accept: '*/*' }, body: Buffer.alloc(0), secret: 'k' })).toBeUndefined();
+});
+
+test.each([
+  [
+    { content: '{timestamp}.{body}', format: 't={timestamp},v1={signature}' },
+    '1769850000.{id}',
+    { 'x-signature': 't=1769850000,v1=@' },
+  ],
+  [
+    { content: 'v0:{timestamp}:{body}', prefix: 'v0=', timestampHeader: 'X-Time' },
+    'v0:1769850000:{id}',
+    { 'x-signature': 'v0=@', 'x-time': '1769850000' },
+  ],
+  [{ content: '{id}\n{body}' }, 'the-id\n{id}', { 'x-signature': '@', 'webhook-id': 'the-id' }],
+])('the scheme %j signs %j', (signature, content, expected) => {
+  const digest = createHmac('sha256', 'k').update(content).digest('hex');
+  const headers = signatureHeaders(webhook({ secret: 'k', signature }), 'the-id', Buffer.from('{id}'), NOW);
+  expect(headers).toEqual({ ...expected, 'x-signature': expected['x-signature'].replace('@', digest) });
+});
+
+test('verifySignature checks a signature over the time and the body', () => {
+  const signature = {
+    header: 'X-Sig',
+    content: '{timestamp}.{body}',
+    format: 't={timestamp},v1={signature}',
+  };
+  const { headers, body } = build(webhook({ secret: 'k', signature }));
+  expect(['k', 'other'].map((secret) => verifySignature({ headers, body: body!, secret })?.valid)).toEqual([
+    true,
+    false,
+  ]);
+});
+
+describe('Ed25519', () => {
+  const signature = { algorithm: 'ed25519' };
+
+  test('a key of 32 bytes signs id.timestamp.body', () => {
+    const seed = Buffer.alloc(32, 7);
+    const secret = `whsk_${seed.toString('base64')}`;
+    const headers = signatureHeaders(webhook({ secret, signature }), 'id', Buffer.from('{}'), NOW);
+    const x = Buffer.from(publicKeyOf(secret).replace('whpk_', ''), 'base64').toString('base64url');
+    const key = createPublicKey({ format: 'jwk', key: { kty: 'OKP', crv: 'Ed25519', x } });
+    const [version, bytes] = headers['webhook-signature']!.split(',');
+    expect([
+      version,
+      verify(null, Buffer.from('id.1769850000.{}'), key, Buffer.from(bytes!, 'base64')),
+    ]).toEqual(['v1a', true]);
+  });
+
+  test('a change of algorithm replaces a generated key, and refuses a supplied one', () => {
+    const signing = webhook({ signature }, webhook());
+    expect(signing.secret!.value).toMatch(/^whsk_/);
+    expect(webhook({ signature }, signing).secret).toEqual(signing.secret);
+    expect(webhook({}, signing).secret!.value).toMatch(/^whsec_/);
+    expect(() => webhook({ signature }, webhook({ secret: 'mine' }))).toThrow(
+      'must be an Ed25519 private key',
+    );
+  });
+
+  test('in svix, a rotation to a whsk_ key signs with both kinds', () => {
+    const [before, key] = [webhook({ dialect: 'svix' }), newPrivateKey()];
+    const { headers, body } = build({ ...before, ...withRotatedSecret(before, 60, NOW, key) });
+    const keys = [publicKeyOf(key), before.secret!.value, publicKeyOf(newPrivateKey())];
+    expect(keys.map((secret) => verifySignature({ headers, body: body!, secret })?.valid)).toEqual([
+      true,
+      true,
+      false,
+    ]);
+  });
 });

@@ -76,7 +76,7 @@ export const graphql: Format = (marked) =>
   });
 
 const XML_TOKEN =
-  /<!\[CDATA\[(.*?)(?:\]\]>|$)|(<!--.*?(?:-->|$))|(<[^\s<>](?:"[^"]*"|'[^']*'|[^>"'])*)|[^<]+/gs;
+  /<!\[CDATA\[(.*?)(?:\]\]>|$)|(<!--.*?(?:-->|$))|(<[^\s<>](?:"[^"]*"|'[^']*'|[^>"'])*>?)|[^<]+/gs;
 const XML_NAMES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
 const XML_ENTITIES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;' };
 

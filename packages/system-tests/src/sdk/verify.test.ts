@@ -30,6 +30,13 @@ test.each([
   { dialect: 'pact', secret: 'no body' },
   { dialect: 'launchpad', secret: 'sécret' },
   { dialect: 'phabricator' },
+  { dialect: 'svix' },
+  { dialect: 'cloudevents' },
+  { secret: 's', signature: { content: '{timestamp}.{body}', format: 't={timestamp},v1={signature}' } },
+  {
+    secret: 's',
+    signature: { content: '{id}:{timestamp}:{body}', prefix: 'v0=(', timestampHeader: 'X-Time' },
+  },
   { dialect: 'cloudcms', secret: 's' },
   { dialect: 'cloudcms', secret: 's', signature: { encoding: 'base64' } },
   { dialect: 'launchpad', secret: 's', signature: {} },
@@ -89,3 +96,14 @@ test.each([
 ])("%j is the receiver's mistake, not the sender's", (mistake) =>
   expect(verdict({ secret: 's', headers: {}, body: '', ...mistake } as any)).toBe('TypeError'),
 );
+
+test('a plain signature over the time must be near too', async () => {
+  const signature = { content: '{timestamp}.{body}', format: '{timestamp} {signature}' };
+  const { request } = await delivered({ secret: 's', signature });
+  expect(verdict({ ...request, now: Date.now() + 3_600_000 })).toBe('timestamp');
+});
+
+test('a public key does not verify an HMAC that was made with it', async () => {
+  const { request } = await delivered({ secret: `whpk_${Buffer.alloc(32, 7).toString('base64')}` });
+  expect(verdict(request)).toBe('wrong_signature');
+});

@@ -116,3 +116,33 @@ test('a send that is aborted while fetching a token does not fail another that w
   ]);
   expect([first.error.kind, second.response.status]).toEqual(['aborted', 200]);
 });
+
+test.each(['a+b', 'a/b==', 'é %41'])(
+  'a server that does not decode the secret %j gets it with basic-raw',
+  async (clientSecret) => {
+    const wanted = `Basic ${Buffer.from(`id:${clientSecret}`).toString('base64')}`;
+    const login = await httpServer((response, { headers }) =>
+      headers.authorization === wanted ? response.end('{"access_token":"t"}') : response.writeHead(401).end(),
+    );
+    const { url } = await httpServer();
+    const oauth2 = { tokenUrl: login.url, clientId: 'id', clientSecret };
+    const send = testSender();
+    expect((await send(url, { oauth2 })).error.message).toContain('authMethod to basic-raw');
+    expect((await send(url, { oauth2: { ...oauth2, authMethod: 'basic-raw' } })).response.status).toBe(200);
+  },
+);
+
+test('further parameters go in the token request, whose answer may be a form', async () => {
+  const login = await httpServer((response, { body }) =>
+    body.includes('resource')
+      ? response.end('access_token=a%2Fb&expires_in=60')
+      : response.writeHead(400).end('{"error":"invalid_request"}'),
+  );
+  const receiver = await httpServer();
+  const oauth2 = { tokenUrl: login.url, clientId: 'a', clientSecret: 'b' };
+  const send = testSender();
+  expect((await send(receiver.url, { oauth2 })).error.message).toContain('request.oauth2.params');
+  await send(receiver.url, { oauth2: { ...oauth2, params: { resource: 'api://x&y', grant_type: 'own' } } });
+  expect(login.requests[1].body).toBe('grant_type=own&resource=api%3A%2F%2Fx%26y');
+  expect(receiver.requests[0].headers.authorization).toBe('Bearer a/b');
+});

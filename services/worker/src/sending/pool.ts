@@ -1,7 +1,7 @@
 import http from 'node:http';
 import type { Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
-import { readOnAfterReset } from './early-answer.ts';
+import { readOnAfterReset, refusedWrite } from './early-answer.ts';
 
 /**
  * Under the 5 s after which Node and Apache close an idle connection, so that a request seldom meets one
@@ -17,6 +17,13 @@ export interface PooledRequestOptions extends http.RequestOptions {
   poolKey: string;
   /** Called when no idle connection has that key. */
   open(): Promise<Socket>;
+}
+
+const retired = new WeakSet<Duplex>();
+
+/** Closes a connection once its present exchange is over. */
+export function retire(socket: Duplex): void {
+  retired.add(socket);
 }
 
 /** Kept-alive connections of every kind (plain, TLS, tunnelled) in one agent, under one bound. */
@@ -50,6 +57,7 @@ export class ConnectionPool extends http.Agent {
   }
 
   override keepSocketAlive(socket: Duplex): boolean {
+    if (retired.has(socket) || refusedWrite(socket)) return false;
     if (performance.now() - (this.#openedAt.get(socket) ?? 0) > MAX_AGE_MS) return false;
     // Node's types say void, but it returns false when the receiver's Keep-Alive hint is too short.
     if ((super.keepSocketAlive(socket) as unknown) === false) return false;

@@ -6,7 +6,7 @@ import type { Deadline } from './deadline.ts';
 import type { RawResponse } from './describe-response.ts';
 import { refusedWrite } from './early-answer.ts';
 import { classify, codeOf, SendFailure } from './failure.ts';
-import type { PooledRequestOptions } from './pool.ts';
+import { type PooledRequestOptions, retire } from './pool.ts';
 import { tooLong } from './readable-body.ts';
 import { MAX_HEADER_BYTES, tidyNextResponse } from './tidy-head.ts';
 
@@ -45,13 +45,13 @@ export function roundTrip(
   deadline: Deadline,
 ): Promise<RawResponse> {
   const { method, url, headers, headerNames, body, answerBytes: limit = LIMITS.responseBytes } = request;
+  const isLarge = (body?.length ?? 0) > LARGE_BODY_BYTES;
   return new Promise((resolve, reject) => {
     const chunks: Buffer[] = [];
     let size = 0;
     let outgoing: ClientRequest | undefined;
     let head: IncomingMessage | undefined;
     let settled = false;
-    let isTidy = true;
 
     function settle(keepConnection: boolean): boolean {
       if (settled) return false;
@@ -64,8 +64,7 @@ export function roundTrip(
     function answer(message: IncomingMessage, cutShort?: string): void {
       const status = message.statusCode ?? 0;
       // A receiver may answer before it has read the request, whose rest must not follow in the background.
-      const isWritten = outgoing?.writableFinished === true && !refusedWrite(outgoing.socket);
-      if (!settle(!cutShort && isTidy && status >= 200 && isWritten)) return;
+      if (!settle(!cutShort && status >= 200 && outgoing?.writableFinished === true)) return;
       if (status < 100)
         reject(new SendFailure('invalid_response', `${url.host} answered with status ${status}`));
       else resolve({ head: message, bytes: Buffer.concat(chunks, Math.min(size, limit)), cutShort, limit });
@@ -87,10 +86,7 @@ export function roundTrip(
       } else if (settle(false)) {
         const { kind, message } = classify(error, url.host);
         const isReset = kind === 'connection_reset';
-        const hint =
-          isReset && refusedWrite(outgoing?.socket) && (body?.length ?? 0) > LARGE_BODY_BYTES
-            ? TOO_LARGE
-            : '';
+        const hint = isReset && refusedWrite(outgoing?.socket) && isLarge ? TOO_LARGE : '';
         reject(new SendFailure(kind, message + hint, isReset && outgoing?.reusedSocket));
       }
     }
@@ -114,8 +110,12 @@ export function roundTrip(
       };
       outgoing = http.request(native).on('error', fail).on('upgrade', leaveHttp).on('connect', leaveHttp);
       outgoing.on('socket', (socket) => {
-        if (deadline.confirm()) tidyNextResponse(socket, () => (isTidy = false));
+        if (deadline.confirm()) tidyNextResponse(socket);
         else socket.destroy();
+      });
+      // A receiver that refuses a body unread is about to close, whatever its headers say.
+      outgoing.on('response', ({ statusCode = 0, socket }) => {
+        if (statusCode === 413 || (statusCode >= 300 && isLarge)) retire(socket);
       });
       return outgoing;
     };

@@ -44,6 +44,28 @@ describe('the request', () => {
     expect(server.sockets).toHaveLength(1);
   });
 
+  test('has its header names as they were typed', async () => {
+    let head = '';
+    const server = await httpServer();
+    server.server.on('request', ({ rawHeaders }) => (head = rawHeaders.join()));
+    const names = ['SOAPAction', 'X-API-key', 'Content-Type'];
+    await testSender()(server.url, {
+      headers: Object.fromEntries(names.map((name) => [name.toLowerCase(), 'a'])),
+      headerNames: new Map(names.map((name) => [name.toLowerCase(), name])),
+    });
+    expect(head).toContain('SOAPAction,a,X-API-key,a,Content-Type,a');
+  });
+
+  test('may have another Host, if the whitelist allows both names and the guard the address', async () => {
+    const server = await httpServer();
+    const [url, headers] = [`http://receiver.test:${server.port}`, { host: 'site.test:81' }];
+    const hosts = ['receiver.test', 'site.test'];
+    for (const options of [{ hosts: [hosts[0]] }, { hosts: [hosts[1]] }, { hosts, allowedNetworks: [] }])
+      expect((await testSender(options)(url, { headers })).error.kind).toBe('blocked');
+    await testSender({ hosts })(url, { headers });
+    expect(server.requests.map((request) => request.headers.host)).toEqual(['site.test:81']);
+  });
+
   test('is not written unless it is confirmed at the last moment, on a new connection or a kept one', async () => {
     const server = await httpServer((response) => response.end());
     const send = testSender();

@@ -4,6 +4,7 @@
  * So an untidy head is rewritten before the parser sees it, and its connection is closed afterwards.
  */
 import type { Socket } from 'node:net';
+import { retire } from './pool.ts';
 
 /** Four times Node's limit. Headers beyond it are dropped. */
 export const MAX_HEADER_BYTES = 64 * 1024;
@@ -21,7 +22,7 @@ const FRAMING = /^(?:content-length|transfer-encoding):.*/gim;
 const PLAIN_FRAMING = /^(content-length: *\d{1,15}|transfer-encoding: *chunked)$/i;
 
 /** Takes a head as latin1, and gives one that a strict parser reads as curl reads this one. */
-export function tidyHead(head: string): string {
+function tidyHead(head: string): string {
   const framing = head.match(FRAMING) ?? [];
   const isFramed = framing.length <= 1 && framing.every((line) => PLAIN_FRAMING.test(line));
   if (head.length < MAX_HEADER_BYTES && isFramed && TIDY.test(head)) return head;
@@ -38,8 +39,7 @@ export function tidyHead(head: string): string {
     const value = printable(given);
     if (/^content-length$/i.test(name)) value.split(',').forEach((length) => lengths.add(length.trim()));
     else if (/^transfer-encoding$/i.test(name)) isChunked ||= /\bchunked\b/i.test(value);
-    else if (/^(|(proxy-)?connection|upgrade)$/i.test(name)) continue;
-    else if (kept.length + line.length < MAX_HEADER_BYTES - 1024) kept += `${name}: ${value}\r\n`;
+    else if (name && kept.length + line.length < MAX_HEADER_BYTES - 1024) kept += `${name}: ${value}\r\n`;
   }
 
   // With lengths that disagree, waiting for the longer could take until the timeout.
@@ -49,11 +49,11 @@ export function tidyHead(head: string): string {
   if (isChunked) kept += 'transfer-encoding: chunked\r\n';
   else if (lengths.size > 0) kept += `content-length: ${length}\r\n`;
   const first = `HTTP/${version === '1.0' ? version : '1.1'} ${status} ${printable(reason).slice(0, 200)}`;
-  return `${first}\r\n${kept}connection: close\r\n\r\n`;
+  return `${first}\r\n${kept}\r\n`;
 }
 
-/** Tidies the next response that arrives on the socket. `onUntidy` is called if it had to be changed. */
-export function tidyNextResponse(socket: Socket, onUntidy: () => void): void {
+/** Tidies the next response that arrives on the socket. */
+export function tidyNextResponse(socket: Socket): void {
   const { push } = Object.getPrototypeOf(socket) as { push: Socket['push'] };
   let held = '';
 
@@ -62,7 +62,7 @@ export function tidyNextResponse(socket: Socket, onUntidy: () => void): void {
     const head = held.slice(0, length);
     held = held.slice(length);
     const tidy = tidyHead(head);
-    if (tidy !== head) onUntidy();
+    if (tidy !== head) retire(socket);
     return tidy;
   }
 

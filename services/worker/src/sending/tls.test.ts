@@ -129,3 +129,42 @@ test('a receiver that demands a client certificate says so', async () => {
   });
   expect((await send(server.url, { tls: await other.issue() })).response.status).toBe(200);
 });
+
+test('an intermediate authority is trusted by itself, and its siblings are not', async () => {
+  const [issuer, sibling] = [await other.intermediate(), await other.intermediate()];
+  const { cert, key } = await issuer.issue();
+  const send = testSender();
+  for (const chain of [cert, cert + issuer.cert, cert + issuer.cert + other.cert]) {
+    const { url } = await httpServer(undefined, { cert: chain, key });
+    expect((await send(url, { tls: { ca: issuer.cert } })).response.status).toBe(200);
+    expect((await testSender({ extraCaCertificates: [issuer.cert] })(url)).response.status).toBe(200);
+    expect((await send(url, { tls: { ca: sibling.cert } })).error.kind).toBe('tls');
+  }
+});
+
+test("serverName is sent and verified in place of the URL's host, but not at another token server", async () => {
+  const server = await httpServer(undefined, await authority.issue({ names: ['appliance.test'] }));
+  const login = await httpServer((response) => response.end('{"access_token":"t"}'), identity);
+  const oauth2 = { tokenUrl: login.url, clientId: 'a', clientSecret: 'b' };
+  const send = trusting();
+  expect((await send(server.url, { tls: { serverName: 'appliance.test' }, oauth2 })).response.status).toBe(
+    200,
+  );
+  expect((server.requests[0].socket as TLSSocket).servername).toBe('appliance.test');
+  for (const tls of [undefined, { serverName: 'wrong.test' }])
+    expect((await send(server.url, { tls })).error.message).toContain('request.tls.serverName');
+  expect((await testSender()(server.url, { tls: { serverName: 'appliance.test' } })).error.message).toContain(
+    'unknown authority',
+  );
+});
+
+test('a failed handshake says what to change', async () => {
+  const messageOf = async ({ port }, tls?) =>
+    (await trusting()(`https://127.0.0.1:${port}`, { tls })).error.message;
+  expect(await messageOf(await httpServer())).toContain('does not speak TLS');
+  expect(await messageOf(await rawServer((socket) => socket.end()))).toContain('during the TLS handshake');
+  const old = { ...identity, minVersion: 'TLSv1', maxVersion: 'TLSv1.1' } as const;
+  expect(await messageOf(await httpServer(undefined, old))).toContain('TLS 1.2');
+  const strict = { ...identity, ca: other.cert, requestCert: true, maxVersion: 'TLSv1.2' } as const;
+  expect(await messageOf(await httpServer(undefined, strict))).toContain('client certificate');
+});
