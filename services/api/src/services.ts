@@ -1,7 +1,7 @@
 import type { Keyring, Whitelists } from '@hooklane/core';
 import type { Publisher } from '@hooklane/publishing';
 import type { Waker } from '@hooklane/queue';
-import type { FaultLog, Logger, Settings } from '@hooklane/runtime';
+import type { FaultLog, Logger, Settings, Tracer } from '@hooklane/runtime';
 import type { Database } from '@hooklane/store';
 import type { Guest } from './guest.ts';
 import type { Metrics } from './metrics.ts';
@@ -18,4 +18,6 @@ export interface Services {
   logger: Logger;
   postgresFaults: FaultLog;
   metrics: Metrics;
+  /** Left out while traces are off. */
+  tracer?: Tracer;
 }

@@ -2,6 +2,7 @@ import { type Static, Type } from '@sinclair/typebox';
 import { DIALECT_VARIABLES } from '../dialects/variables.ts';
 import { Name, Strict } from '../input/index.ts';
 import { jsonEquals, type JsonText, toJson } from '../json/index.ts';
+import type { CloudEventOrigin } from './cloud-event-origin.ts';
 
 export const EventName = Type.String({ minLength: 1, maxLength: 200, format: 'event-name' });
 
@@ -59,12 +60,23 @@ export const EventSchema = Strict(
 export type Party = Static<typeof PartySchema>;
 
 /** An event as it was published. */
-export type NewEvent = Omit<Static<typeof EventSchema>, 'payload'> & { payload: JsonText };
+export type NewEvent = Omit<Static<typeof EventSchema>, 'payload'> & {
+  payload: JsonText;
+  cloudEvent?: CloudEventOrigin;
+};
 
 /** What an event says besides its name, target and payload. */
 export type EventContext = Pick<
   NewEvent,
-  'consumer' | 'provider' | 'variables' | 'silent' | 'secure' | 'orderingKey' | 'channels' | 'contentType'
+  | 'consumer'
+  | 'provider'
+  | 'variables'
+  | 'silent'
+  | 'secure'
+  | 'orderingKey'
+  | 'channels'
+  | 'contentType'
+  | 'cloudEvent'
 >;
 
 export interface StoredEvent extends NewEvent {
@@ -75,7 +87,8 @@ export interface StoredEvent extends NewEvent {
 export const PING: NewEvent = { name: 'ping', payload: toJson({ ping: true }) };
 
 export function contextOf(event: EventContext): EventContext {
-  const { consumer, provider, variables, silent, secure, orderingKey, channels, contentType } = event;
+  const { consumer, provider, variables, silent, secure, orderingKey, channels, contentType, cloudEvent } =
+    event;
   return {
     consumer,
     provider,
@@ -85,6 +98,7 @@ export function contextOf(event: EventContext): EventContext {
     orderingKey,
     channels,
     contentType,
+    cloudEvent,
   };
 }
 
@@ -95,6 +109,8 @@ export function sameContent(a: NewEvent, b: NewEvent): boolean {
     toJson({
       ...contextOf(event),
       name: event.name,
+      // An SDK stamps a new time on a repeat.
+      cloudEvent: undefined,
       consumer: { ...event.consumer, labels: undefined },
       provider: { ...event.provider, labels: undefined },
     });

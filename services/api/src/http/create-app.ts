@@ -93,7 +93,8 @@ async function call(route: Route, request: Request, gate: Gate, services: Servic
       params: params as never,
       url: base + request.originalUrl,
       query: (route.query ? readQuery(route.query, request.originalUrl) : {}) as never,
-      ...(route.body ? await readBody(request, route.body) : NO_BODY),
+      request,
+      ...(route.body && !route.body.otherTypes ? await readBody(request, route.body) : NO_BODY),
       header: (name) => headerText(request.get(name)),
       audit: (entry, on = services.db) =>
         addAuditEntry(on, { ...entry, actor: caller.name, keyId: caller.keyId }),

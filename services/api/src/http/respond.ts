@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { messageOf, toJson } from '@hooklane/core';
+import { traceRequest } from '@hooklane/runtime';
 import { isOutage } from '@hooklane/store';
 import type { Request, Response } from 'express';
 import { failuresAt } from '../guest.ts';
@@ -22,6 +23,7 @@ export async function respond(
   const given = request.headers['x-request-id'];
   const requestId = typeof given === 'string' && /^[\w.:=-]{1,128}$/.test(given) ? given : randomUUID();
 
+  traceRequest(services.tracer, route.path, request, response);
   const reply = await work().catch((error: unknown) => {
     const known = failureOf(error);
     if (isOutage(error)) postgresFaults.failed(error);

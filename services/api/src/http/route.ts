@@ -1,3 +1,4 @@
+import type { IncomingMessage } from 'node:http';
 import type { JsonText } from '@hooklane/core';
 import type { Queryable, Scope } from '@hooklane/store';
 import type { Static, TObject, TSchema } from '@sinclair/typebox';
@@ -25,6 +26,8 @@ export interface Call<Param extends string = string, Query = unknown> {
   json: JsonText;
   /** The same as it was sent, with its whitespace. */
   text: string;
+  /** For a route with `otherTypes`, which reads the body itself. */
+  request: IncomingMessage;
   caller: Caller;
   /** The API's public address, without a trailing slash. */
   base: string;
@@ -69,7 +72,13 @@ export interface Route<Path extends string = string, Query extends TObject = TOb
   /** Without this, the query is ignored. */
   query?: Query;
   /** The handler validates the body, since some must keep its text. */
-  body?: { schema: TSchema; optional?: true; limit?: { bytes: number; of: string } };
+  body?: {
+    schema: TSchema;
+    optional?: true;
+    limit?: { bytes: number; of: string };
+    /** Other media types that it takes. Its handler then reads `request` itself. */
+    otherTypes?: Record<string, TSchema>;
+  };
   answers: Record<number, Answer>;
   /** Logged at the debug level, for routes that are polled. */
   quiet?: true;

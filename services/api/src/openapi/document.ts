@@ -1,4 +1,4 @@
-import { Strict } from '@hooklane/core';
+import { mapValues, Strict } from '@hooklane/core';
 import { VERSION } from '@hooklane/runtime';
 import { Type } from '@sinclair/typebox';
 import { openToPortal } from '../access/caller.ts';
@@ -86,7 +86,9 @@ function operationOf(route: Route): object {
     parameters: [...inPath, ...inQuery],
     requestBody: body && {
       required: !body.optional,
-      content: { [mediaType(JSON_TYPE)]: { schema: body.schema } },
+      content: mapValues({ [mediaType(JSON_TYPE)]: body.schema, ...body.otherTypes }, (schema) => ({
+        schema,
+      })),
     },
     responses: {
       ...Object.fromEntries(Object.entries(answers).map(([status, answer]) => [status, responseOf(answer)])),
