@@ -4,7 +4,7 @@ import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
 /** Other systems' APIs. They know the engine, and only a service's guests.ts knows them. */
-const GUESTS = ['pact', 'pact/registry', 'svix'];
+const GUESTS = ['pact', 'pact/registry', 'svix', 'svix/chores'];
 const GUESTS_MAY_IMPORT = ['core', 'store', 'publishing', 'api/host'];
 
 /** The workspaces that each folder may import. Every arrow points towards `core`. */

@@ -5,7 +5,7 @@ import type { Static, TObject, TSchema } from '@sinclair/typebox';
 import type { Caller } from '../access/caller.ts';
 import type { Services } from '../services.ts';
 
-type ParamsOf<Path extends string> = Path extends `${string}:${infer Name}/${infer Rest}`
+export type ParamsOf<Path extends string> = Path extends `${string}:${infer Name}/${infer Rest}`
   ? Name | ParamsOf<Rest>
   : Path extends `${string}:${infer Name}`
     ? Name
