@@ -1,4 +1,6 @@
 export * from './built-in-types.ts';
+export * from './cloud-event.ts';
+export { charsetOf } from './cloud-event-data.ts';
 export * from './cloud-event-origin.ts';
 export * from './event.ts';
 export * from './event-type.ts';

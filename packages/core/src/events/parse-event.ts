@@ -17,7 +17,7 @@ export function parseEvent(json: JsonText, { operational = false } = {}): NewEve
 
 /** For the ways in that have no request to limit. Text that was too large to fetch is left out. */
 export function parseEventText(text: string | undefined): NewEvent {
-  if (text === undefined || Buffer.byteLength(text) > LIMITS.eventBytes) throw tooLarge('The event');
+  checkEventSize(text, 'The event');
   return parseEvent(readJson(text));
 }
 
@@ -39,14 +39,23 @@ export function parseBatch(json: JsonText): NewEvent[] {
   if (list === undefined) faults.add('events', 'is missing');
   else if (kindOf(list) !== 'array') faults.add('events', 'must be an array');
 
-  const events: NewEvent[] = [];
+  return readEach(list, faults, readEvent);
+}
+
+/** Reads the events of a batch, and throws if they or `faults` hold any fault. */
+export function readEach<Event>(
+  list: JsonText | undefined,
+  faults: Faults,
+  read: (json: JsonText, faults: Faults, place: string) => Event,
+): Event[] {
+  const events: Event[] = [];
   for (const element of elements(list)) {
     if (events.length === LIMITS.batchEvents) {
       throw new TooLargeError(`A batch may hold at most ${LIMITS.batchEvents.toLocaleString('en')} events`);
     }
     const place = `events.${events.length}`;
     const own = new Faults();
-    events.push(readEvent(element, own, place));
+    events.push(read(element, own, place));
     faults.addAll(own.errors, (field) => (kindOf(element) === 'object' ? `${place}.${field}` : place));
     if (faults.full) break;
   }
@@ -66,8 +75,14 @@ export function withIdempotencyKey(event: NewEvent, key: string | undefined): Ne
   return { ...event, id: key };
 }
 
-function tooLarge(place: string): TooLargeError {
-  return new TooLargeError(`${place} is larger than the limit of ${formatBytes(LIMITS.eventBytes)}`);
+export function checkEventSize(text: string | undefined, place: string): asserts text is string {
+  if (text !== undefined && Buffer.byteLength(text) <= LIMITS.eventBytes) return;
+  throw new TooLargeError(`${place} is larger than the limit of ${formatBytes(LIMITS.eventBytes)}`);
+}
+
+export function reservedName(name: unknown): string | undefined {
+  if (typeof name !== 'string' || !isOperational(name)) return undefined;
+  return `cannot start with "${OPERATIONAL_PREFIX}", which is kept for Hooklane's own events`;
 }
 
 /** A list that is too long is cut to one item too many, so that the validator does not fault each of the rest. */
@@ -81,7 +96,7 @@ function parseMember(json: JsonText): unknown {
 
 /** The result is only an event if no fault was added. */
 function readEvent(json: JsonText, faults: Faults, place: string, operational = false): NewEvent {
-  if (Buffer.byteLength(json) > LIMITS.eventBytes) throw tooLarge(place);
+  checkEventSize(json, place);
   const event: Members = { payload: EMPTY_PAYLOAD };
   for (const [key, value] of members(json)) {
     if (!Object.hasOwn(EventSchema.properties, key)) faults.add(key, 'is not a known member');
@@ -91,8 +106,6 @@ function readEvent(json: JsonText, faults: Faults, place: string, operational = 
   }
   if (kindOf(json) === 'object') conforms(EventSchema, event, faults);
   else faults.add('body', 'must be an object');
-  if (!operational && typeof event.name === 'string' && isOperational(event.name)) {
-    faults.add('name', `cannot start with "${OPERATIONAL_PREFIX}", which is kept for Hooklane's own events`);
-  }
+  if (!operational) faults.add('name', reservedName(event.name));
   return event as NewEvent;
 }

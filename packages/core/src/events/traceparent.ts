@@ -4,3 +4,7 @@ const TRACEPARENT = /^(?!ff)[0-9a-f]{2}-(?!0{32})[0-9a-f]{32}-(?!0{16})[0-9a-f]{
 export function validTraceparent(header: unknown): string | undefined {
   return typeof header === 'string' && TRACEPARENT.test(header) ? header : undefined;
 }
+
+export function inSameTrace(a: string, b: string): boolean {
+  return a.split('-')[1] === b.split('-')[1];
+}

@@ -1,7 +1,7 @@
 import { parseUrl } from '@hooklane/core';
 import type { Logger } from '../logger.ts';
 import type { OnStop } from '../service.ts';
-import type { Environment } from '../settings/reader.ts';
+import type { Settings } from '../settings/load.ts';
 import type { Tracer } from './tracer.ts';
 
 /**
@@ -9,7 +9,7 @@ import type { Tracer } from './tracer.ts';
  * for a whole cluster, so one that Hooklane cannot follow is a warning and never stops it.
  */
 export async function startTracing(
-  { otlpEndpoint, otel = {} }: { otlpEndpoint?: string; otel?: Environment },
+  { otlpEndpoint, otel }: Settings,
   logger: Logger,
   role: 'api' | 'worker',
   onStop: OnStop,

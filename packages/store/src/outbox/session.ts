@@ -1,5 +1,5 @@
+import { hasRemedy, newPostgresClient } from '@hooklane/connect/postgres';
 import { messageOf } from '@hooklane/core';
-import pg from 'pg';
 import { isServerFault, sqlStateOf } from '../errors.ts';
 import { rowsOf } from '../statement.ts';
 import { CHANNEL } from './table.ts';
@@ -27,6 +27,7 @@ const REMEDIES: Record<string, string> = {
 
 /** Adds the remedy, and never passes for an outage of Hooklane's own database. */
 function explained(error: unknown): never {
+  if (hasRemedy(error)) throw error;
   const remedy =
     REMEDIES[sqlStateOf(error) ?? ''] ??
     `Check ${isServerFault(error) ? 'that the database is up, and ' : ''}HOOKLANE_OUTBOX_URL`;
@@ -39,8 +40,7 @@ export async function openSession(
   onCommit: () => void,
   stopping: AbortSignal,
 ): Promise<Session> {
-  const client = new pg.Client({
-    connectionString: url,
+  const client = newPostgresClient(url, 'HOOKLANE_OUTBOX_URL', {
     application_name: 'hooklane-outbox',
     connectionTimeoutMillis: TIMEOUT_MS,
     query_timeout: TIMEOUT_MS,
@@ -58,10 +58,8 @@ export async function openSession(
     cutSoon();
   }
 
-  const query: Session['query'] = async (text, values) => {
-    const results = await client.query<unknown[]>({ text, values, rowMode: 'array' }).catch(explained);
-    return rowsOf([results].flat().at(-1)!);
-  };
+  const query: Session['query'] = async (text, values) =>
+    rowsOf(await client.query<unknown[]>({ text, values, rowMode: 'array' }).catch(explained));
 
   try {
     await client.connect().catch(explained);

@@ -27,6 +27,7 @@ export const BEGIN = `
   BEGIN ISOLATION LEVEL READ COMMITTED;
   SET LOCAL idle_in_transaction_session_timeout = '15s'; -- A frozen worker must not keep the outbox.
   SET LOCAL statement_timeout = '9s'; -- Postgres would not notice that we have given up.
+  SET LOCAL synchronous_commit = off; -- A row that a crash brings back is only a duplicate.
   SET LOCAL enable_seqscan = off; -- The statistics nearly always show an empty table.
   SET LOCAL enable_bitmapscan = off;
   SET LOCAL jit = off;`;

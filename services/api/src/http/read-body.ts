@@ -2,6 +2,7 @@ import type { IncomingMessage } from 'node:http';
 import type { Transform } from 'node:stream';
 import { createBrotliDecompress, createGunzip, createInflate } from 'node:zlib';
 import {
+  charsetOf,
   decodeText,
   formatBytes,
   type JsonText,
@@ -30,7 +31,7 @@ export const NO_BODY: Body = { json: '{}' as JsonText, text: '{}' };
 
 export async function readBody(
   request: IncomingMessage,
-  { optional, limit = SMALL_BODY }: BodyRules,
+  { optional, limit = SMALL_BODY }: Pick<BodyRules, 'optional' | 'limit'>,
 ): Promise<Body> {
   const bytes = await readBytes(request, limit);
   if (bytes.length === 0) {
@@ -42,12 +43,12 @@ export async function readBody(
     const given = type ? `The Content-Type is ${type.slice(0, 100)}` : 'The Content-Type header is missing';
     throw new HttpError(415, `${given}: send Content-Type: application/json`);
   }
-  const text = decodeText(bytes, /;\s*charset\s*=\s*"?([^";\s]+)/i.exec(type)?.[1]);
+  const text = decodeText(bytes, charsetOf(type));
   return { json: readJson(text), text };
 }
 
 /** Stops at the limit, before and after decompression. The rest is discarded, so that the client can read the answer. */
-function readBytes(request: IncomingMessage, limit: Limit): Promise<Buffer> {
+export function readBytes(request: IncomingMessage, limit: Limit): Promise<Buffer> {
   const tooLarge = (): Error =>
     new TooLargeError(`The ${limit.of} is larger than the limit of ${formatBytes(limit.bytes)}`);
   if (Number(request.headers['content-length']) > limit.bytes) throw tooLarge();

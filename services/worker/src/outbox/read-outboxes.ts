@@ -5,11 +5,10 @@
 import { messageOf } from '@hooklane/core';
 import type { Publisher } from '@hooklane/publishing';
 import { createFaultLog } from '@hooklane/runtime';
-import { isOutage, openOutbox, reportOutboxDepth, reportOutboxFault } from '@hooklane/store';
+import { isOutage, nameOutboxes, openOutbox, reportOutboxDepth, reportOutboxFault } from '@hooklane/store';
 import type { Context } from '../context.ts';
 import { rest } from '../every.ts';
 import { createBell } from './bell.ts';
-import { nameOutboxes } from './names.ts';
 import { publishRows } from './publish-rows.ts';
 
 const REPORT_INTERVAL_MS = 2000;

@@ -41,6 +41,12 @@ const HEADERS: Record<string, string[]> = {
   'x-forwarded-proto': ['javascript'],
 };
 
+// prettier-ignore
+const CLOUD_EVENT = {
+  specversion: '1.0', source: '/shop', type: 'sample', time: '2026-01-31T09:00:00Z', datacontenttype: 'application/json',
+  target: 'acme', partitionkey: 'a', traceparent: '', region: 'eu',
+};
+
 /** The numbers are mulberry32's. */
 function chance(seed: number) {
   const below = (count: number) => {
@@ -53,6 +59,11 @@ function chance(seed: number) {
 }
 
 const encoded = (text: string) => encodeURIComponent(text.toWellFormed()).slice(0, 4096);
+
+const asHeader = (text: string) =>
+  Buffer.from(text)
+    .toString('latin1')
+    .replace(/[^ -~\x80-\xff]/g, '');
 
 /** Each member and item in a value, as its holder and key. */
 function places(value: any): [any, string][] {
@@ -106,18 +117,31 @@ export function malformedRequests(seed: number): (route: Route, resources: Resou
       },
       header() {
         const [name, values] = pick(Object.entries(HEADERS));
-        headers[name] = pick([
-          ...values,
-          ...values,
-          Buffer.from(pick(TEXTS))
-            .toString('latin1')
-            .replace(/[^ -~\x80-\xff]/g, ''),
-        ]);
+        headers[name] = pick([...values, ...values, asHeader(pick(TEXTS))]);
+      },
+      structuredCloudEvent() {
+        const event = {
+          ...CLOUD_EVENT,
+          id: `${below(1e9)}`,
+          ...pick([{ data: {} }, { data_base64: 'e30=' }]),
+        };
+        const batch = pick(['', '-batch']);
+        headers['content-type'] = `application/cloudevents${batch}+json`;
+        body = mutated(batch ? [event] : event);
+      },
+      binaryCloudEvent() {
+        const attributes = Object.entries({ ...CLOUD_EVENT, id: `${below(1e9)}` });
+        pick(attributes)[1] = pick([encoded(pick(TEXTS)), asHeader(pick(TEXTS)), pick(SEGMENTS)]);
+        for (const [name, value] of attributes) headers[`ce-${name}`] = value;
+        headers['content-type'] = pick([...HEADERS['content-type']!, 'image/png', '']);
+        body = damaged(Buffer.from(anyJson()));
       },
       method: () => (method = pick(['OPTIONS', 'HEAD', 'TRACE', 'PROPFIND', 'PATCH'])),
     };
     const kinds: (keyof typeof change)[] = ['header', 'header', 'query', 'method', pick(['bytes', 'gzip'])];
     if (sample) kinds.push('bytes', 'bytes', ...Array(16).fill('member'));
+    if (route.body?.otherTypes)
+      kinds.push(...Array(12).fill('structuredCloudEvent'), ...Array(8).fill('binaryCloudEvent'));
     if (route.query) kinds.push(...Array(12).fill('query'));
     if (names.length > 0) kinds.push(...Array(5).fill('path'));
     change[pick(kinds)]();
