@@ -14,6 +14,7 @@ import { type Events, events, type EventTypes, eventTypes } from './events.ts';
 import { type Listing, listing } from './listing.ts';
 import type { CallOptions, ClientOptions } from './options.ts';
 import { type PortalLinks, portalLinks } from './portal-links.ts';
+import { type Runs, runs } from './runs.ts';
 import { createTransport, path } from './transport.ts';
 import { type Secrets, secrets, type Webhooks, webhooks } from './webhooks.ts';
 
@@ -26,6 +27,7 @@ export interface Client {
   secrets: Secrets;
   deliveries: Deliveries;
   portalLinks: PortalLinks;
+  runs: Runs;
   apiKeys: {
     /** The only time that the key itself is shown. */
     create(key: NewApiKey, options?: CallOptions): Promise<CreatedApiKey>;
@@ -55,6 +57,7 @@ export function createClient(clientOptions: ClientOptions = {}): Client {
     secrets: secrets(send),
     deliveries: deliveries(send),
     portalLinks: portalLinks(send),
+    runs: runs(send),
     apiKeys: {
       create: (body, options) => send('POST', '/api-keys', { ...options, body }),
       list: (options) => listing(send, '/api-keys', 'apiKeys', { ...options }),

@@ -31,6 +31,8 @@ export interface Events {
   get(id: string, query?: { target?: string }, options?: CallOptions): Promise<Event>;
   /** The webhooks that came nearest to getting it, and why each did not. */
   nearMisses(id: string, query?: { target?: string }, options?: CallOptions): Promise<NearMiss[]>;
+  /** Erases its payload for good, with the requests and responses of its attempts. */
+  erasePayload(id: string, query?: { target?: string }, options?: CallOptions): Promise<void>;
   /** Newest first. */
   list(query?: EventQuery, options?: CallOptions): Listing<EventSummary>;
 }
@@ -67,6 +69,7 @@ export const events = (send: Send): Events => ({
     const route = path`/events/${id}/near-misses`;
     return (await send<{ nearMisses: NearMiss[] }>('GET', route, { ...options, query })).nearMisses;
   },
+  erasePayload: (id, query, options) => send('DELETE', path`/events/${id}/payload`, { ...options, query }),
   list: (query, options) => listing(send, '/events', 'events', { ...options, query }),
 });
 

@@ -1,6 +1,6 @@
 export type * from './api/index.ts';
 export { type Client, createClient } from './client.ts';
-export type { DeliveryFilter, DeliveryStatus, ReplayFilter } from './deliveries.ts';
+export type { CancelFilter, DeliveryFilter, DeliveryStatus, ReplayFilter } from './deliveries.ts';
 export * from './errors.ts';
 export type { EventInput, PublishOptions } from './events.ts';
 export { jsonTextOf, RawJson, rawJson } from './json.ts';
@@ -13,5 +13,6 @@ export {
   publishToOutbox,
 } from './outbox.ts';
 export { createQueuePublisher, type QueuePublisher, type QueuePublisherOptions } from './queue.ts';
+export type { RunFilter } from './runs.ts';
 export { type SignedRequest, verify } from './verify.ts';
 export type { DefinitionInput } from './webhooks.ts';

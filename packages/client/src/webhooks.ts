@@ -30,6 +30,8 @@ export interface Webhooks {
   /** Oldest first. */
   list(query?: Omit<WebhookQuery, 'embed'>, options?: CallOptions): Listing<WebhookWithStatus>;
   status(uuid: string, options?: CallOptions): Promise<WebhookStatus>;
+  /** Holds its deliveries until a time, or until it is resumed. Its events are kept. */
+  pause(uuid: string, pause?: { until?: Date | string }, options?: CallOptions): Promise<WebhookStatus>;
   /** Ends a pause now. */
   resume(uuid: string, options?: CallOptions): Promise<WebhookStatus>;
   /** Whether a definition would fire, and the request that it would make. Sends and stores nothing. */
@@ -76,6 +78,8 @@ export function webhooks(send: Send): Webhooks {
     list: (query, options) =>
       listing(send, '/webhooks', 'webhooks', { ...options, query: { ...query, embed: true } }),
     status: (uuid, options) => send('GET', path`/webhooks/${uuid}/status`, options),
+    pause: (uuid, body, options) =>
+      send('POST', path`/webhooks/${uuid}/pause`, { ...options, body, repeatable: true }),
     resume: (uuid, options) => send('POST', path`/webhooks/${uuid}/resume`, { ...options, repeatable: true }),
     async preview({ webhook, event, uuid }, options) {
       const body = { webhook: embedded(webhook), event: embedded(event), uuid };

@@ -2,9 +2,11 @@ import { Type } from '@sinclair/typebox';
 import { auditRoutes } from './access/audit-routes.ts';
 import { keyRoutes } from './access/key-routes.ts';
 import { portalRoutes } from './access/portal-routes.ts';
+import { bulkRoutes } from './deliveries/bulk-routes.ts';
 import { deliveryListRoutes } from './deliveries/list-routes.ts';
 import { retryRoutes } from './deliveries/retry-routes.ts';
 import { deliveryRoutes } from './deliveries/routes.ts';
+import { runRoutes } from './deliveries/run-routes.ts';
 import { publishRoutes } from './events/publish-routes.ts';
 import { eventRoutes } from './events/routes.ts';
 import { eventTypeRoutes } from './events/type-routes.ts';
@@ -39,6 +41,8 @@ export const ROUTES: Route[] = [
   ...deliveryListRoutes,
   ...deliveryRoutes,
   ...retryRoutes,
+  ...bulkRoutes,
+  ...runRoutes,
   ...keyRoutes,
   ...portalRoutes,
   ...auditRoutes,

@@ -15,6 +15,7 @@ import {
   takeNotices,
 } from '@hooklane/store';
 import type { Context } from './context.ts';
+import { advanceRuns } from './control/runs.ts';
 import { type Chore, repeat, stepsOf } from './every.ts';
 import { GUESTS } from './guests.ts';
 import type { Lanes } from './lanes/run-lanes.ts';
@@ -38,6 +39,7 @@ export async function keepHouse(context: Context, publisher: Publisher, lanes: L
   const chores: Chore[] = [
     { name: 'Expiry', everyMs, step: () => expire(context, lanes) },
     { name: 'Publishing operational events', everyMs, step: () => publishNotices(context, publisher) },
+    { name: 'Replaying and cancelling', everyMs, step: () => advanceRuns(context, lanes) },
     { name: 'Counting', everyMs, step: () => foldChanges(db) },
     { name: 'Settling ids', everyMs, step: () => lanes.settledIds.advance(db) },
     { name: 'The heartbeat', everyMs: HEARTBEAT_INTERVAL_MS, step: () => beat(context, lanes) },

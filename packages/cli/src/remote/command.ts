@@ -80,12 +80,18 @@ export function listOption(flags: string, description: string, choices: string[]
 
 const UNIT_MS: Record<string, number> = { s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
 
-/** A time, or how long ago. The API judges the former. */
-export function instant(text: string): string {
+/** The API judges a time. A stretch of time is counted from now, in `direction`. */
+function timeOf(text: string, direction: 1 | -1, stretch: string): string {
   if (/^\d{4}-\d\d-\d\d/.test(text)) return text;
   const [, amount, unit] = /^(\d{1,5}(?:\.\d+)?)([smhd])$/.exec(text) ?? [];
-  if (unit) return new Date(Date.now() - Number(amount) * UNIT_MS[unit]!).toISOString();
+  if (unit) return new Date(Date.now() + direction * Number(amount) * UNIT_MS[unit]!).toISOString();
   throw new InvalidArgumentError(
-    'It takes a time such as 2026-01-31T09:00:00Z, or an age such as 30m, 2h or 7d.',
+    `It takes a time such as 2026-01-31T09:00:00Z, or ${stretch} such as 30m, 2h or 7d.`,
   );
 }
+
+/** A time, or how long ago. */
+export const instant = (text: string): string => timeOf(text, -1, 'an age');
+
+/** A time, or how long from now. */
+export const deadline = (text: string): string => timeOf(text, 1, 'a duration');

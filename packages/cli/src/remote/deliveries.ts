@@ -1,10 +1,10 @@
 import type { Command, Option } from 'commander';
-import type { Client, DeliveryFilter, ReplayFilter } from '@hooklane/client';
+import type { Client, DeliveryFilter } from '@hooklane/client';
 import { wholeNumber } from '../options.ts';
 import { commandGroup, id, instant, listOption, notEmpty, type Output, remoteCommand } from './command.ts';
 import { DELIVERY_HEAD, deliveryRow, printDelivery } from './delivery-view.ts';
 import { printListing } from './listings.ts';
-import { counted, print, printJson } from './output.ts';
+import { print, printJson } from './output.ts';
 import { tail } from './tail.ts';
 
 function list(client: Client, options: Output & DeliveryFilter & { limit: number }): Promise<void> {
@@ -32,14 +32,13 @@ async function retry(
   else print(`Queued ${uuid} again.`);
 }
 
-async function replay(client: Client, uuid: string, options: Output & ReplayFilter): Promise<void> {
-  const { since, until, status, dryRun, json } = options;
-  const { count } = await client.deliveries.replay(uuid, { since, until, status, dryRun });
-  if (json) printJson({ count });
-  else print(`${dryRun ? 'Would queue' : 'Queued'} ${counted(count, 'delivery', 'deliveries')} again.`);
+async function cancel(client: Client, uuid: string, { json }: Output): Promise<void> {
+  const delivery = await client.deliveries.cancel(uuid);
+  if (json) printJson(delivery);
+  else print(`Cancelled ${uuid}.`);
 }
 
-const statusOption = (description: string): Option =>
+export const statusOption = (description: string): Option =>
   listOption('--status <statuses>', description, ['not_run', 'retrying', 'success', 'failure']);
 
 const withFilters = (command: Command): Command =>
@@ -49,13 +48,13 @@ const withFilters = (command: Command): Command =>
     .option('--target <target>', 'only those of this target', notEmpty)
     .addOption(statusOption('only these'));
 
-const withPeriod = (command: Command): Command =>
+export const withPeriod = (command: Command): Command =>
   command
     .option('--since <time>', 'only those created since a time, or an age such as 2h', instant)
     .option('--until <time>', 'only those created until then', instant);
 
 export function addDeliveryCommands(program: Command): void {
-  const deliveries = commandGroup(program, 'deliveries', 'list, show and follow deliveries');
+  const deliveries = commandGroup(program, 'deliveries', 'list, show, follow and cancel deliveries');
   withPeriod(withFilters(remoteCommand(deliveries, 'list', 'list deliveries, newest first', list))).option(
     '--limit <count>',
     'at most this many',
@@ -68,12 +67,13 @@ export function addDeliveryCommands(program: Command): void {
   withFilters(
     remoteCommand(deliveries, 'tail', 'print deliveries as they are made and as they change', tail),
   ).option('--lines <count>', 'start with this many earlier ones', wholeNumber(0, 1000), 10);
+  remoteCommand(deliveries, 'cancel', 'stop trying to send one delivery', cancel).argument(
+    '<delivery>',
+    'its uuid',
+    id,
+  );
 
   remoteCommand(program, 'retry', 'send a delivery again now', retry)
     .argument('<delivery>', 'its uuid', id)
     .option('--reset', 'restart its window and its retry schedule');
-  withPeriod(remoteCommand(program, 'replay', "send a webhook's failed deliveries again", replay))
-    .argument('<webhook>', 'its uuid', id)
-    .addOption(statusOption('these in place of the failures'))
-    .option('--dry-run', 'only count them');
 }

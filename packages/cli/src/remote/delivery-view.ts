@@ -38,6 +38,7 @@ function printAttempt(attempt: Attempt, inFull: boolean): void {
   const outcome = [statusCode ?? errorKind, errorMessage].filter(Boolean).join(': ');
   print(`Attempt ${number}  ${time(startedAt)}  ${durationMs} ms  ${outcome}`);
   if (!inFull) return;
+  if (attempt.erased) print('  (Its request and response were erased.)');
   if (request) printMessage('>', `${request.method} ${request.url}`, request);
   if (response) printMessage('<', `${response.status} ${response.reason}`, response);
   if (attempt.responseHidden) print(`  (${attempt.responseHidden})`);
@@ -45,6 +46,7 @@ function printAttempt(attempt: Attempt, inFull: boolean): void {
 
 /** From the answer's own text, which has every digit. */
 export function printPayload(answer: DeliveryDetail | Event): void {
+  if (answer.erased) return print('', 'The payload was erased.', '');
   print('', 'Payload');
   printText([...indentedTokens(valueAt(jsonTextOf(answer) as JsonText, ['payload'])!)].join(''), '  ');
   print('');

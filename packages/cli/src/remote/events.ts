@@ -32,11 +32,18 @@ async function why(client: Client, id: string, { target, json }: Which): Promise
   }
 }
 
+async function erase(client: Client, id: string, { target, json }: Which): Promise<void> {
+  await client.events.erasePayload(id, { target });
+  if (json) printJson({ id, result: 'erased' });
+  else print(`Erased the payload of ${id}.`);
+}
+
 export function addEventCommands(program: Command): void {
   const events = commandGroup(program, 'events', 'show, explain and erase published events');
   for (const command of [
     remoteCommand(events, 'show', 'show an event with its payload and deliveries', show),
     remoteCommand(events, 'why', 'say why the nearest webhooks did not get an event', why),
+    remoteCommand(events, 'erase', 'erase its payload for good, and the requests made from it', erase),
   ]) {
     command
       .argument('<event>', 'its id', eventId)

@@ -6,6 +6,7 @@ import { addEventCommands } from './events.ts';
 import { addApiKeyCommands } from './keys.ts';
 import { addPortalLinkCommands } from './portal-links.ts';
 import { addPublishCommand } from './publish.ts';
+import { addRunCommands } from './runs.ts';
 import { addWebhookCommands } from './webhooks.ts';
 
 /** Whether these arguments call the API, and so need none of the server's code. */
@@ -20,6 +21,8 @@ export function isRemote([name = '', subcommand = '']: string[]): boolean {
     'retry',
     'replay',
     'portal-links',
+    'cancel',
+    'runs',
     'doctor',
   ].includes(name);
 }
@@ -31,6 +34,7 @@ export function addRemoteCommands(program: Command): void {
   addEventCommands(program);
   addDeliveryCommands(program);
   addPortalLinkCommands(program);
+  addRunCommands(program);
   addApiKeyCommands(program);
   addDoctorCommand(program);
 }

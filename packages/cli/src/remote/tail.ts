@@ -20,7 +20,9 @@ const FOLLOWED_PER_POLL = 25;
 
 const WIDTHS = [36, 20, 8, 8, 24, 24];
 
-const stateOf = ({ status, attemptsMade }: Delivery): string => `${status} ${attemptsMade}`;
+const stateOf = ({ status, attemptsMade, requeuedAt }: Delivery): string =>
+  `${status} ${attemptsMade} ${requeuedAt}`;
+const queuedAt = ({ createdAt, requeuedAt }: Delivery): number => Date.parse(requeuedAt ?? createdAt);
 
 /** Each call gives the deliveries that are new, or have changed, since the call before. Oldest first. */
 function createWatcher(
@@ -34,7 +36,7 @@ function createWatcher(
 
   async function reread({ uuid }: Delivery): Promise<Delivery[]> {
     try {
-      const { payload, attempts, ...delivery } = await client.deliveries.get(uuid);
+      const { payload, attempts, erased, ...delivery } = await client.deliveries.get(uuid);
       return [delivery];
     } catch (error) {
       if (!(error instanceof NotFoundError)) throw error;
@@ -45,17 +47,21 @@ function createWatcher(
 
   return async () => {
     const since = new Date(newest - OVERLAP_MS);
-    const older = [...known.values()].filter(({ createdAt }) => Date.parse(createdAt) < +since);
+    const older = [...known.values()].filter((delivery) => queuedAt(delivery) < +since);
     const unfinished = older.filter(({ finishedAt }) => !finishedAt);
     const dropped = [...older.filter(({ finishedAt }) => finishedAt), ...unfinished.splice(MOST_FOLLOWED)];
     for (const { uuid } of dropped) known.delete(uuid);
 
     const current: Delivery[] = [];
     for (const delivery of unfinished.slice(0, FOLLOWED_PER_POLL)) current.push(...(await reread(delivery)));
-    const recent = await client.deliveries.list({ ...filter, since, limit: 1000 }).all();
-    if (recent[0]) newest = Math.max(newest, Date.parse(recent[0].createdAt));
+    const made = await client.deliveries.list({ ...filter, since, limit: 1000 }).all();
+    const requeued = await client.deliveries
+      .list({ ...filter, requeuedSince: since, limit: 1000 })
+      .all(MOST_FOLLOWED);
+    const recent = [...made.reverse(), ...requeued.reverse()];
+    newest = recent.reduce((latest, delivery) => Math.max(latest, queuedAt(delivery)), newest);
 
-    return current.concat(recent.reverse()).filter((delivery) => {
+    return current.concat(recent).filter((delivery) => {
       const before = known.get(delivery.uuid);
       // Setting it anew puts it at the back of the turn.
       known.delete(delivery.uuid);

@@ -7,12 +7,15 @@ import {
   type WebhookStatus,
 } from '@hooklane/client';
 import { type JsonText, textOf, valueAt } from '@hooklane/core';
-import { commandGroup, id, notEmpty, type Output, remoteCommand } from './command.ts';
+import { commandGroup, deadline, id, notEmpty, type Output, remoteCommand } from './command.ts';
 import { printListing } from './listings.ts';
-import { print, printFields, printJson, time } from './output.ts';
+import { counted, print, printFields, printJson, time } from './output.ts';
 
 const stateOf = ({ enabled }: Webhook, { paused }: WebhookStatus): string =>
   !enabled ? 'disabled' : paused ? 'paused' : 'active';
+
+const pauseOf = ({ pausedByHand, pausedUntil }: WebhookStatus): string =>
+  `${pausedByHand ? 'by hand' : 'for its failures'}, until ${time(pausedUntil) ?? 'it is resumed'}`;
 
 function subscriptionOf({ firehose, events = [], rules }: Webhook): string {
   if (firehose) return 'all';
@@ -46,7 +49,7 @@ async function get(client: Client, uuid: string, { json }: Output): Promise<void
   if (json) return printJson(webhook);
   const status = await client.webhooks.status(uuid);
   const written = (...path: string[]): string => textOf(valueAt(jsonTextOf(webhook) as JsonText, path));
-  const reason = webhook.disabledReason ?? (status.paused && `until ${time(status.pausedUntil)}`);
+  const reason = webhook.disabledReason ?? (status.paused && pauseOf(status));
   printFields({
     UUID: uuid,
     Description: webhook.description,
@@ -70,6 +73,22 @@ async function get(client: Client, uuid: string, { json }: Output): Promise<void
   });
 }
 
+async function pause(
+  client: Client,
+  uuid: string,
+  { until, json }: Output & { until?: string },
+): Promise<void> {
+  const status = await client.webhooks.pause(uuid, { until });
+  if (json) printJson(status);
+  else print(`Paused ${uuid} until ${time(status.pausedUntil) ?? 'it is resumed'}. Its events are kept.`);
+}
+
+async function resume(client: Client, uuid: string, { json }: Output): Promise<void> {
+  const status = await client.webhooks.resume(uuid);
+  if (json) printJson(status);
+  else print(`Resumed ${uuid}, with ${counted(status.pending, 'delivery', 'deliveries')} pending.`);
+}
+
 async function remove(client: Client, uuid: string, { json }: Output): Promise<void> {
   await client.webhooks.delete(uuid);
   if (json) printJson({ uuid, result: 'deleted' });
@@ -81,7 +100,7 @@ async function apply(client: Client, paths: string[], options: Output): Promise<
 }
 
 export function addWebhookCommands(program: Command): void {
-  const webhooks = commandGroup(program, 'webhooks', 'list, show, apply and delete webhooks');
+  const webhooks = commandGroup(program, 'webhooks', 'list, show, apply, pause and delete webhooks');
   remoteCommand(webhooks, 'list', 'list webhooks and their health', list)
     .option('--search <text>', 'part of a description, uuid, host, target or event name', notEmpty)
     .option('--target <target>', 'only those of this target', notEmpty)
@@ -92,5 +111,9 @@ export function addWebhookCommands(program: Command): void {
   remoteCommand(webhooks, 'apply', 'create or replace webhooks, from JSON or YAML', apply)
     .argument('[files...]', 'each holds one definition or many; by default, standard input')
     .option('--dry-run', 'check the definitions, and save nothing');
+  remoteCommand(webhooks, 'pause', 'hold its deliveries, and keep its events', pause)
+    .argument('<webhook>', 'its uuid', id)
+    .option('--until <time>', 'a time, or a duration such as 2h; by default, until it is resumed', deadline);
+  remoteCommand(webhooks, 'resume', 'end a pause now', resume).argument('<webhook>', 'its uuid', id);
   remoteCommand(webhooks, 'delete', 'delete a webhook', remove).argument('<webhook>', 'its uuid', id);
 }

@@ -62,10 +62,11 @@ export function Timeline({ attempts }: { attempts: Attempt[] }): JSX.Element {
 
 /** The answer comes first, since it is what explains a failure. */
 export function Exchange({
-  attempt: { request, response, responseHidden, errorMessage },
+  attempt: { request, response, responseHidden, errorMessage, erased },
 }: {
   attempt: Attempt;
 }): JSX.Element {
+  if (erased) return <p class="exchange muted">Its request and response were erased with the payload.</p>;
   return (
     <div class="stack exchange">
       <div class="message">

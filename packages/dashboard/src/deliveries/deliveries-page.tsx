@@ -14,6 +14,7 @@ import { eventHref, setQuery, usePlace } from '../shell/router.ts';
 import { DeliveryTable } from './delivery-table.tsx';
 import { TimeField, WebhookSelect } from './inputs.tsx';
 import { ReplayButton } from './replay.tsx';
+import { Runs } from './runs.tsx';
 
 const STATUSES = [
   ['', 'All'],
@@ -41,6 +42,7 @@ export function DeliveriesPage(): JSX.Element {
   );
   return (
     <Page title="Deliveries" lead="Each is one event on its way to one webhook." actions={actions}>
+      <Runs webhook={webhook} />
       <Filters />
       <Card>
         <Loaded resource={list}>

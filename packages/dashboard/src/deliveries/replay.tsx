@@ -3,80 +3,89 @@ import { useState } from 'preact/hooks';
 import { request } from '../api/request.ts';
 import type { WebhookStatus } from '../api/types.ts';
 import { useResource } from '../api/use-resource.ts';
-import { type Closable, Dialog, DialogButton } from '../parts/dialog.tsx';
-import { SelectField } from '../parts/fields.tsx';
-import { plural } from '../parts/format.ts';
-import { Notice } from '../parts/states.tsx';
-import { toast } from '../parts/toast.tsx';
-import { TimeField, WebhookSelect } from './inputs.tsx';
+import { type Closable, DialogButton } from '../parts/dialog.tsx';
+import { Checkbox, SelectField } from '../parts/fields.tsx';
+import { BulkDialog, type Period, type Wording } from './bulk.tsx';
+import { WebhookSelect } from './inputs.tsx';
 
-interface Selection {
+interface Selection extends Period {
   webhook?: string;
-  since?: string;
-  until?: string;
+  /** Starts on the events that the webhook missed. */
+  missed?: boolean;
 }
 
 const WAITING = 'not_run,retrying';
-const STATUSES = [
-  [WAITING, 'Waiting'],
-  ['failure', 'Failed'],
-  [`${WAITING},failure`, 'Waiting or failed'],
-  [`${WAITING},failure,success`, 'All, also those that were delivered'],
+const MISSED = 'missed';
+const CHOICES = [
+  [WAITING, 'Waiting deliveries'],
+  ['failure', 'Failed deliveries, cancelled ones included'],
+  [`${WAITING},failure`, 'Waiting and failed deliveries'],
+  [`${WAITING},failure,success`, 'All deliveries, also those that arrived'],
+  [MISSED, 'Missed events'],
 ] as const;
 
-const deliveries = (count: number): string => plural(count, 'delivery', 'deliveries');
+const AGAIN: Wording = {
+  title: 'Replay deliveries',
+  verb: 'Replay',
+  things: ['delivery', 'deliveries'],
+  outlook: 'will be sent again, oldest first',
+  did: ['Queued', 'Queueing'],
+};
+const ANEW: Wording = {
+  ...AGAIN,
+  verb: 'Send',
+  things: ['missed event', 'missed events'],
+  outlook: 'will be sent, oldest first',
+};
 
 export function ReplayButton(selection: Selection): JSX.Element {
   return (
-    <DialogButton label="Replay" icon="retry">
+    <DialogButton label={selection.missed ? 'Send what it missed' : 'Replay'} icon="retry">
       {(close) => <ReplayDialog {...selection} close={close} />}
     </DialogButton>
   );
 }
 
-function ReplayDialog({ close, ...given }: Selection & Closable): JSX.Element {
+/** It starts on what an operator wants after an outage: all that is waiting, now, or else what has failed. */
+function ReplayDialog({ close, missed, ...given }: Selection & Closable): JSX.Element {
   const [webhook, setWebhook] = useState(given.webhook ?? '');
-  const [chosen, setStatus] = useState<string>();
-  const health = useResource<WebhookStatus>(
-    webhook ? `/webhooks/${encodeURIComponent(webhook)}/status` : undefined,
-  );
-  const status = chosen ?? (health.data?.pending ? WAITING : 'failure');
-  const [since, setSince] = useState(given.since ?? '');
-  const [until, setUntil] = useState(given.until ?? '');
-  const path = `/webhooks/${encodeURIComponent(webhook)}/replay`;
-  const body = { status: status.split(','), since: since || undefined, until: until || undefined };
-  const counted = useResource<{ count: number }>(webhook && !health.loading ? path : undefined, {
-    body: JSON.stringify({ ...body, dryRun: true }),
-  });
-  const count = counted.loading ? undefined : counted.data?.count;
-
-  async function replay(): Promise<void> {
-    const { data } = await request<{ count: number }>('POST', path, { body });
-    if (health.data?.paused) await request('POST', path.replace(/replay$/, 'resume'));
-    toast(`Queued ${deliveries(data.count)} again`);
-  }
-  function verdict(): string {
-    if (!webhook) return 'Choose a webhook to see how many fit.';
-    if (count === undefined) return (!counted.loading && counted.error?.message) || 'Counting…';
-    return count === 0 ? 'No delivery fits.' : `${deliveries(count)} will be sent again, oldest first.`;
-  }
-
+  const [chosen, choose] = useState(missed ? MISSED : undefined);
+  const [resumeChosen, chooseResume] = useState<boolean>();
+  const base = `/webhooks/${encodeURIComponent(webhook)}`;
+  const { data: status, loading } = useResource<WebhookStatus>(webhook ? `${base}/status` : undefined);
+  const choice = chosen ?? (status?.pending ? WAITING : 'failure');
+  const missing = choice === MISSED;
+  const resumes = status?.paused && (resumeChosen ?? !status.pausedByHand);
   return (
-    <Dialog
-      title="Replay deliveries"
+    <BulkDialog
+      words={missing ? ANEW : AGAIN}
+      path={webhook && !loading ? `${base}/replay` : undefined}
+      filter={missing ? { missing } : { status: choice.split(',') }}
+      period={given}
+      hint={webhook ? undefined : 'Choose a webhook to see how many fit.'}
+      after={resumes ? () => request('POST', `${base}/resume`) : undefined}
       close={close}
-      confirm={{ label: count ? `Replay ${deliveries(count)}` : 'Replay', disabled: !count, work: replay }}
     >
-      <p class="muted">Each keeps its id, so a receiver can tell a repeat. Tests are left out.</p>
       <WebhookSelect label="Webhook" none="Choose…" value={webhook} onChange={setWebhook} />
-      <SelectField label="Status" options={STATUSES} value={status} onChange={setStatus} />
-      <div class="pair">
-        <TimeField label="Created from" value={since} onChange={setSince} />
-        <TimeField label="Created until" value={until} onChange={setUntil} />
-      </div>
-      <div role="status">
-        <Notice tone="plain" title={verdict()} />
-      </div>
-    </Dialog>
+      <SelectField
+        label="What to send"
+        options={CHOICES}
+        value={choice}
+        onChange={choose}
+        hint={
+          missing
+            ? 'Stored events that it matches now and never got, such as those from while it was disabled.'
+            : 'Each keeps its id, so a receiver can tell a repeat. Tests are left out.'
+        }
+      />
+      {status?.paused && (
+        <Checkbox
+          label="End the pause too"
+          hint="Otherwise they wait for it to end."
+          checked={Boolean(resumes)}
+          onChange={chooseResume}
+        />
+      )}
+    </BulkDialog>
   );
 }

@@ -1,10 +1,10 @@
 import type { JSX } from 'preact';
-import { useMemo, useState } from 'preact/hooks';
+import { useState } from 'preact/hooks';
 import { withQuery } from '../api/address.ts';
+import { useAccess } from '../api/caller.ts';
 import type { Event } from '../api/types.ts';
 import { useResource } from '../api/use-resource.ts';
 import { DeliveryTable } from '../deliveries/delivery-table.tsx';
-import { valueAt } from '../json/text.ts';
 import { Button } from '../parts/button.tsx';
 import { Code, Copyable } from '../parts/code.tsx';
 import { Card, Facts, Page } from '../parts/page.tsx';
@@ -12,6 +12,7 @@ import { LoadedPage, Notice } from '../parts/states.tsx';
 import { Time } from '../parts/time.tsx';
 import { href, usePlace } from '../shell/router.ts';
 import { NearMisses } from './near-misses.tsx';
+import { EraseButton, PayloadCard } from './payload.tsx';
 
 const PARENT: [string, string] = ['Events', '/events'];
 
@@ -24,22 +25,26 @@ export function EventPage(): JSX.Element {
     withQuery(`/events/${encodeURIComponent((id || ' ').toWellFormed())}`, { target }),
     { every: 5000 },
   );
-  const payload = useMemo(() => valueAt(resource.text, 'payload') ?? '', [resource.text]);
+  const { may } = useAccess();
   return (
     <LoadedPage title="Event" parent={PARENT} resource={resource}>
-      {(event) => (
+      {(event, text) => (
         <Page title={event.name} parent={PARENT} badge={event.test && <span class="chip">test</span>}>
           <Deliveries event={event} />
           <div class="split">
-            <Card title="Payload">
-              <Code text={payload} what="payload" />
-            </Card>
+            <PayloadCard
+              answer={text}
+              erased={event.erased}
+              actions={may('manage') && <EraseButton event={event} />}
+            />
             <Card title="Details" padded>
               <Facts
                 facts={{
                   Id: <Copyable text={event.id} what="event's id" />,
                   Target: event.target,
                   'Ordering key': event.orderingKey,
+                  Channels: event.channels?.join(', '),
+                  'Content type': event.contentType,
                   Published: <Time at={event.createdAt} />,
                   Consumer: party(event.consumer),
                   Provider: party(event.provider),

@@ -16,11 +16,13 @@ interface DialogProps extends Closable {
   /** The work's result is shown in the dialog, which therefore stays. */
   stays?: boolean;
   wide?: boolean;
+  /** The button that leaves, where "Cancel" would be misread. */
+  dismiss?: string;
   children: ComponentChildren;
 }
 
 /** The browser's own modal dialog, which holds the focus, closes on Escape and gives the focus back. */
-export function Dialog({ title, confirm, stays, wide, close, children }: DialogProps): JSX.Element {
+export function Dialog({ title, confirm, stays, wide, dismiss, close, children }: DialogProps): JSX.Element {
   const dialog = useRef<HTMLDialogElement>(null);
   const titleId = useId();
   useLayoutEffect(() => dialog.current?.showModal(), []);
@@ -43,7 +45,9 @@ export function Dialog({ title, confirm, stays, wide, close, children }: DialogP
           {error && <Notice tone="bad" title={error.message} urgent />}
         </div>
         <div class="row end">
-          <Button onClick={() => dialog.current?.close()}>{confirm && !stays ? 'Cancel' : 'Close'}</Button>
+          <Button onClick={() => dialog.current?.close()}>
+            {dismiss ?? (confirm && !stays ? 'Cancel' : 'Close')}
+          </Button>
           {confirm && (
             <Button
               type="submit"

@@ -13,6 +13,7 @@ const BEHIND_MS = 5 * 60_000;
 const LOOKS = {
   disabled: ['Disabled', 'plain', 'off'],
   paused: ['Paused', 'warn', 'pause'],
+  slowed: ['Slowed', 'warn', 'clock'],
   failing: ['Failing', 'bad', 'alert'],
   behind: ['Behind', 'warn', 'clock'],
   healthy: ['Healthy', 'good', 'check'],
@@ -22,12 +23,14 @@ const LOOKS = {
 export function healthOf({
   enabled,
   paused,
+  slowedUntil,
   lastFailureAt,
   lastSuccessAt,
   oldestPendingAt,
 }: Condition): keyof typeof LOOKS {
   if (enabled === false) return 'disabled';
   if (paused) return 'paused';
+  if (slowedUntil) return 'slowed';
   if ((lastFailureAt ?? '') > (lastSuccessAt ?? '')) return 'failing';
   if (oldestPendingAt && Date.now() - Date.parse(oldestPendingAt) > BEHIND_MS) return 'behind';
   return lastSuccessAt ? 'healthy' : 'unused';
@@ -46,10 +49,24 @@ export function HealthReason({ webhook }: { webhook: Condition }): JSX.Element {
   const { disabledReason, pausedUntil, lastSuccessAt, oldestPendingAt, pending } = webhook;
   const health = healthOf(webhook);
   if (health === 'disabled') return <>{disabledReason ?? 'Switched off by hand'}</>;
-  if (health === 'paused' && pausedUntil) {
+  if (health === 'paused') {
     return (
       <>
-        Too many failures, resumes <Relative at={pausedUntil} awaited />
+        {webhook.pausedByHand ? 'Paused by hand' : 'Too many failures'},{' '}
+        {pausedUntil ? (
+          <>
+            resumes <Relative at={pausedUntil} awaited />
+          </>
+        ) : (
+          'until it is resumed'
+        )}
+      </>
+    );
+  }
+  if (health === 'slowed' && webhook.slowedUntil) {
+    return (
+      <>
+        The receiver asked for a break, which ends <Relative at={webhook.slowedUntil} awaited />
       </>
     );
   }

@@ -1,6 +1,7 @@
 import type { JSX } from 'preact';
 import { request } from '../api/request.ts';
 import type { Webhook } from '../api/types.ts';
+import { CancelAllButton } from '../deliveries/cancel.tsx';
 import { withValue } from '../json/text.ts';
 import { ActionButton } from '../parts/button.tsx';
 import { Dialog, DialogButton } from '../parts/dialog.tsx';
@@ -35,8 +36,12 @@ export function Retirement({
   }
   return (
     <Card title="Stop sending" padded>
-      <p class="muted">A disabled webhook can be enabled again. A deleted one leaves only its deliveries.</p>
+      <p class="muted">
+        Cancelled deliveries can be replayed, and a disabled webhook can be enabled again. A deleted one
+        leaves only its deliveries.
+      </p>
       <div class="row">
+        {enabled && <CancelAllButton webhook={uuid} />}
         {enabled && (
           <DialogButton label="Disable">
             {(close) => (
@@ -45,7 +50,9 @@ export function Retirement({
                 close={close}
                 confirm={{ label: 'Disable', danger: true, work: () => setEnabled(uuid, false) }}
               >
-                <p>{backlog}Events that are published while it is disabled are never sent to it.</p>
+                <p>
+                  {backlog}It gets no events while it is disabled. To hold them for later, pause it instead.
+                </p>
               </Dialog>
             )}
           </DialogButton>

@@ -11,10 +11,10 @@ import { count } from '../parts/format.ts';
 import { Card, Figure, Page } from '../parts/page.tsx';
 import { Empty, Loaded, LoadedPage, Notice } from '../parts/states.tsx';
 import { Relative } from '../parts/time.tsx';
-import { toast } from '../parts/toast.tsx';
 import { go, href } from '../shell/router.ts';
 import { Definition } from './definition.tsx';
 import { type Condition, HealthBadge, healthOf, HealthReason } from './health.tsx';
+import { PauseButton, ResumeButton } from './pause.tsx';
 import { EnableButton, Retirement } from './retirement.tsx';
 import { SecretCard } from './secret.tsx';
 import { TestButton } from './test.tsx';
@@ -36,10 +36,11 @@ export function WebhookPage({ uuid }: { uuid: string }): JSX.Element {
             parent={PARENT}
             badge={condition && <HealthBadge webhook={condition} />}
             lead={<span class="mono">{`${webhook.request.method} ${webhook.request.url}`}</span>}
-            actions={manages && <Actions webhook={webhook} text={text} />}
+            actions={manages && <Actions webhook={webhook} text={text} status={status} />}
           >
             <SavedWarnings webhook={webhook} />
             {condition && <Trouble uuid={uuid} condition={condition} />}
+            <Runs webhook={uuid} />
             {status && <Figures uuid={uuid} status={status} />}
             <Recent uuid={uuid} />
             <div class="split">
@@ -58,7 +59,15 @@ export function WebhookPage({ uuid }: { uuid: string }): JSX.Element {
   );
 }
 
-function Actions({ webhook: { uuid, enabled }, text }: { webhook: Webhook; text: string }): JSX.Element {
+function Actions({
+  webhook: { uuid, enabled },
+  text,
+  status,
+}: {
+  webhook: Webhook;
+  text: string;
+  status?: WebhookStatus;
+}): JSX.Element {
   async function ping(): Promise<void> {
     const { data } = await request<Delivery>('POST', `/webhooks/${uuid}/ping`);
     go(href(`/deliveries/${data.uuid}`));
@@ -67,6 +76,7 @@ function Actions({ webhook: { uuid, enabled }, text }: { webhook: Webhook; text:
     <>
       {enabled && <ActionButton work={ping}>Ping</ActionButton>}
       <TestButton uuid={uuid} definition={text} />
+      {enabled && !status?.pausedByHand && <PauseButton uuid={uuid} />}
       {enabled && <ReplayButton webhook={uuid} />}
       <a class="button primary" href={href(`/webhooks/${uuid}/edit`)}>
         Edit
@@ -79,24 +89,16 @@ function Trouble({ uuid, condition }: { uuid: string; condition: Condition }): J
   const manages = useAccess().may('manage');
   const health = healthOf(condition);
   const reason = <HealthReason webhook={condition} />;
-  async function resume(): Promise<void> {
-    await request('POST', `/webhooks/${uuid}/resume`);
-    toast('Resumed the webhook');
-  }
   if (health === 'disabled') {
     return (
       <Notice tone="plain" title="This webhook is disabled" action={manages && <EnableButton uuid={uuid} />}>
-        {reason}. Events that are published meanwhile are never sent to it.
+        {reason}. It gets no events meanwhile. Once it is enabled, Replay can send what it missed.
       </Notice>
     );
   }
   if (health !== 'paused') return null;
   return (
-    <Notice
-      tone="warn"
-      title="This webhook is paused"
-      action={manages && <ActionButton work={resume}>Resume now</ActionButton>}
-    >
+    <Notice tone="warn" title="This webhook is paused" action={manages && <ResumeButton uuid={uuid} />}>
       {reason}. Nothing is lost: its deliveries wait.
     </Notice>
   );

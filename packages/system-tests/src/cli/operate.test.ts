@@ -1,3 +1,4 @@
+import { openDatabase } from '@hooklane/store';
 import { builtCommand, freePort, startTcpProxy, waitFor } from '@hooklane/testkit';
 import { useStack } from '../test/stack.ts';
 import { useCommands } from './test/commands.ts';
@@ -98,6 +99,49 @@ test('tail follows a delivery to its end, through an outage, and repeats nothing
     await tail.stop();
     await proxy.close();
   }
+});
+
+test('tail sees an old delivery being sent again', async () => {
+  const webhook = await stack.addWebhook();
+  await webhook.publish({}, { id: 'old' });
+  const [{ uuid }] = await webhook.settled();
+  const db = openDatabase({ url: stack.databaseUrl, poolSize: 1 });
+  await db
+    .query(`UPDATE deliveries SET created_at = created_at - interval '1 day' WHERE uuid = $1`, [uuid])
+    .finally(db.close);
+  await webhook.publish({}, { id: 'new' });
+  await webhook.settled(2);
+  const tail = spawn([
+    'deliveries',
+    'tail',
+    '--webhook',
+    webhook.uuid,
+    '--status',
+    'success',
+    '--lines',
+    '1',
+    '--json',
+  ]);
+  try {
+    await tail.waitForOutput(/"new"/);
+    await stack.api.post(`/triggered-webhooks/${uuid}/retry`).expect(202);
+    await tail.waitForOutput(/"attemptsMade":2.*"old"/);
+    await stack.api.post(`${webhook.href}/replay`).send({ status: 'success' }).expect(202);
+    await tail.waitForOutput(/"attemptsMade":3.*"old"/);
+  } finally {
+    await tail.stop();
+  }
+});
+
+test('an event that matched nothing is explained, and a webhook says how it is paused', async () => {
+  const { uuid } = await stack.addWebhook({ target: 'acme', events: ['parcel.sent'] });
+  await json(['publish', 'parcel.sent', '--id', 'lost', '--ordering-key', 'box-7']);
+  expect((await run(['events', 'show', 'lost'])).stdout).toMatch(
+    new RegExp(`Ordering key +box-7[^]*no delivery.\n${uuid} .*\n .*This event has no target`),
+  );
+  const { pausedUntil } = await json(['webhooks', 'pause', uuid, '--until', '2h']);
+  expect(Math.round((Date.parse(pausedUntil) - Date.now()) / 3_600_000)).toBe(2);
+  expect((await run(['webhooks', 'get', uuid])).stdout).toMatch(/State +paused \(by hand, until 2/);
 });
 
 test('a new key works from .env, within its scopes, until it is revoked', async () => {

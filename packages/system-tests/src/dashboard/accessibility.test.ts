@@ -43,6 +43,8 @@ describeWith('chromium', 'every page of the dashboard', () => {
     ['/webhooks', 'Failing'],
     ['/webhooks/WEBHOOK', 'Retrying'],
     ['/webhooks/WEBHOOK', 'One real request', 'Test'],
+    ['/webhooks/WEBHOOK', 'Its events are kept', 'Pause'],
+    ['/webhooks/WEBHOOK', 'will fail as cancelled', 'Cancel deliveries'],
     ['/webhooks/WEBHOOK/edit', 'This event would not be sent'],
     ['/webhooks/new', 'was not saved', 'Create webhook'],
     ['/deliveries?since=2020-01-01T00:00:00Z', 'Answered 500'],

@@ -1,4 +1,5 @@
 import { describeWith } from '@hooklane/testkit';
+import { arrivals, publishAll, statusBecomes } from '../delivery/test/lanes.ts';
 import { field, press, sees, useBrowser } from '../test/browser.ts';
 import { useStack } from '../test/stack.ts';
 
@@ -106,6 +107,73 @@ describeWith('chromium', 'the dashboard, for someone on call', () => {
     await press(page, 'Replay 3 deliveries');
     await webhook.received(6);
     expect((await webhook.settled(3)).map(({ status }) => status)).toEqual(['success', 'success', 'success']);
+  });
+
+  test('after an outage, one click sends all that is waiting and ends the pause', async () => {
+    const webhook = await stack.addWebhook({ delivery: { retrySchedule: [3600] } }, () => 500);
+    await publishAll(stack, webhook, [1, 2, 3, 4]);
+    await statusBecomes(stack, webhook, { paused: true });
+    webhook.handler = () => 200;
+    const page = await visit(webhook.href);
+    await press(page, 'Replay');
+    await press(page, 'Replay 4 deliveries');
+    await statusBecomes(stack, webhook, { counts: { success: 4 } });
+  });
+
+  test('find a dead receiver, pause it, cancel the bad delivery, mend the URL and send what was missed', async () => {
+    const mended = await stack.addWebhook();
+    const delivery = { ordered: true, retrySchedule: [3600] };
+    const webhook = await stack.addWebhook({ description: 'Warehouse', enabled: false, delivery }, () => 404);
+    await webhook.publish('missed');
+    await webhook.edit({ enabled: true });
+    await webhook.publish('bad', { id: 'the-bad-one' });
+    await webhook.publish('held back');
+
+    const page = await visit('/');
+    await sees(page.getByRole('row', { name: 'Warehouse' }), 'Failing');
+    await page.getByRole('link', { name: 'Warehouse' }).click();
+    await press(page, 'Pause');
+    await press(page.getByRole('dialog'), 'Pause');
+    await sees(page, 'Paused by hand, until it is resumed');
+
+    await page.getByRole('row', { name: 'the-bad-one' }).getByRole('link').click();
+    await sees(page, 'The webhook is paused until it is resumed');
+    await press(page, 'Cancel delivery');
+    await sees(page, 'It was cancelled');
+
+    await page.getByRole('link', { name: 'Warehouse' }).click();
+    await page.getByRole('link', { name: 'Edit' }).click();
+    await field(page, 'URL').fill(mended.url);
+    await press(page, 'Save changes');
+    await press(page, 'Replay');
+    await field(page, 'What to send').selectOption('Missed events');
+    await page.getByLabel('End the pause too').check();
+    expect(mended.requests()).toEqual([]);
+    await press(page, 'Send 1 missed event');
+    await sees(page, 'Healthy');
+    await webhook.settled(3);
+    expect([arrivals(webhook), arrivals(mended)]).toEqual([['bad'], ['held back', 'missed']]);
+  });
+
+  test("an event's page says why a webhook did not get it, sends it, and erases it", async () => {
+    await stack.api
+      .post('/events')
+      .send({ id: 'early', name: 'parcel.sent', payload: 'private' })
+      .expect(202);
+    await stack.addWebhook({ target: 'acme', events: ['parcel.sent'] });
+    const late = await stack.addWebhook({ events: ['parcel.*'] });
+    const page = await visit('/events/view?id=early');
+    await sees(page, 'This event has no target');
+    await press(page, 'Send what it missed');
+    await press(page, 'Send 1 missed event');
+    const [{ uuid }] = await late.settled();
+
+    await press(page, 'Erase');
+    await press(page.getByRole('dialog'), 'Erase');
+    await sees(page, 'The payload was erased');
+    await page.goto(`${stack.url}/ui/deliveries/${uuid}`);
+    await sees(page, 'Its request and response were erased');
+    expect(await page.locator('main').textContent()).not.toMatch(/private|Send again/);
   });
 
   test('a paused webhook needs attention, says why, and can be resumed', async () => {

@@ -90,6 +90,24 @@ test('pages through deliveries, asks for no page too many, and sends them again'
   await webhook.received(10);
 });
 
+test('pauses, cancels, sends what was missed and erases', async () => {
+  await hooklane.events.publish({ id: 'missed', name: 'held' });
+  const { uuid } = await stack.addWebhook({ events: ['held'] });
+  const until = new Date(Date.now() + 3_600_000);
+  expect(await hooklane.webhooks.pause(uuid, { until })).toMatchObject({ pausedUntil: until.toISOString() });
+  await hooklane.events.publish({ name: 'held' });
+  expect(await hooklane.deliveries.replay(uuid, { missing: true })).toEqual({ count: 1 });
+  const [latest] = await hooklane.deliveries.list({ webhook: uuid }).all(1);
+  expect(await hooklane.deliveries.cancel(latest!.uuid)).toMatchObject({ failureReason: 'cancelled' });
+  expect(await hooklane.deliveries.cancelAll(uuid)).toEqual({ count: 1 });
+
+  const [run] = await hooklane.runs.list({ webhook: uuid }).all();
+  expect(await hooklane.runs.wait(run!.id)).toMatchObject({ action: 'cancel', done: 1 });
+  expect(await hooklane.runs.stop(run!.id)).toMatchObject({ status: 'done' });
+  await hooklane.events.erasePayload('missed');
+  expect(await hooklane.events.get('missed')).toMatchObject({ erased: true });
+});
+
 test('large numbers and the trace reach the receiver, and an id may hold any character', async () => {
   const webhook = await stack.addWebhook({ dialect: 'pact', request: { body: '${event.payload}' } });
   const traceparent = '00-0af7651916cd43dd8448eb211c80319c-b7ad6b7169203331-01';

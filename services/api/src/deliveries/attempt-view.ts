@@ -42,6 +42,7 @@ export const AttemptView = Strict(
     request: Optional(RequestView),
     response: Optional(ResponseView),
     responseHidden: Optional(Type.String({ description: 'Why the response is not shown.' })),
+    erased: Optional(Type.Boolean({ description: 'Its request and response went with the payload.' })),
   },
   { title: 'Attempt' },
 );
@@ -71,5 +72,6 @@ export function attemptView(
     responseHidden: hidden
       ? 'Responses are not shown. To see them, set HOOKLANE_HOST_WHITELIST, or HOOKLANE_SHOW_RESPONSES=always.'
       : undefined,
+    erased: attempt.erased || undefined,
   };
 }

@@ -17,6 +17,9 @@ const Filters = Strict({
   target: Optional(Name()),
   since: Optional(Instant),
   until: Optional(Instant),
+  requeuedSince: Optional(
+    Type.String({ ...Instant, description: 'Only those retried by hand or replayed since.' }),
+  ),
   ...paging('\\d{1,14}-\\d{1,18}'),
 });
 
@@ -45,6 +48,7 @@ export async function deliveryPage(
     target: targetWithin(caller, query.target),
     since: dateOf('since', query.since),
     until: dateOf('until', query.until),
+    requeuedSince: dateOf('requeuedSince', query.requeuedSince),
     before: id === undefined ? undefined : { createdAt: new Date(Number(time)), id },
     limit: limit + 1,
     ...scope,

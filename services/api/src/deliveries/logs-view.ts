@@ -31,7 +31,9 @@ export function attemptLog(
     ['DEBUG', `Webhook context ${JSON.stringify({ base_url: base, event_name: delivery.eventName })}`],
   ];
   if (request) lines.push(...messageLines(`HTTP/1.1 ${request.method} ${request.url}`, request));
-  if (!response) {
+  if (attempt.erased) {
+    lines.push(['INFO', 'The request and the response were erased']);
+  } else if (!response) {
     lines.push(['ERROR', `Error executing webhook ${delivery.webhook.uuid} ${errorKind} - ${errorMessage}`]);
   } else if (showsResponses(settings)) {
     lines.push(

@@ -1,6 +1,7 @@
 import { RawJson, Strict } from '@hooklane/core';
 import { type DeliveryRecord, findDelivery, findEvent, listAttempts } from '@hooklane/store';
 import { Type } from '@sinclair/typebox';
+import { Erased } from '../events/view.ts';
 import { notFound } from '../http/errors.ts';
 import { TEXT } from '../http/hal.ts';
 import { type Call, route } from '../http/route.ts';
@@ -15,6 +16,7 @@ const DetailView = Strict(
   {
     ...DeliveryView.properties,
     payload: Type.Unknown({ description: "The event's payload, with its key order and digits." }),
+    erased: Erased,
     attempts: Type.Array(AttemptView, { description: 'The latest 250, oldest first.' }),
   },
   { title: 'DeliveryDetail' },
@@ -44,6 +46,7 @@ export const deliveryRoutes = [
         body: {
           ...deliveryView(delivery, settings, call.base),
           payload: new RawJson((event ?? notFound('delivery with this uuid')).payload),
+          erased: delivery.erasedAt && true,
           attempts: attempts.map((attempt) => attemptView(attempt, settings, call.caller)),
         },
       };

@@ -34,6 +34,9 @@ export const DeliveryView = Strict(
     webhookDescription: TextOrNull,
     triggeredAt: Type.String({ format: 'date-time', description: '`createdAt` in whole seconds.' }),
     createdAt: Time,
+    requeuedAt: Type.Optional(
+      Type.String({ format: 'date-time', description: 'When it was last retried by hand or replayed.' }),
+    ),
     finishedAt: TimeOrNull,
     _links: Links,
   },
@@ -72,6 +75,7 @@ export function deliveryView(
     webhookDescription: webhook.description ?? null,
     triggeredAt: pactTime(createdAt),
     createdAt: createdAt.toISOString(),
+    requeuedAt: delivery.requeuedAt?.toISOString(),
     finishedAt: timeOrNull(delivery.finishedAt),
     _links: {
       self: { href },

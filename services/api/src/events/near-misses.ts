@@ -7,7 +7,7 @@ import {
   type Subscription,
   TooLargeError,
 } from '@hooklane/core';
-import type { StoredWebhook } from '@hooklane/store';
+import type { EventRecord, StoredWebhook } from '@hooklane/store';
 
 export interface Miss {
   webhook: StoredWebhook;
@@ -23,11 +23,13 @@ interface Obstacle {
 }
 
 /** Nearest first. */
-export function rankMisses(webhooks: StoredWebhook[], event: StoredEvent): Miss[] {
+export function rankMisses(webhooks: StoredWebhook[], event: EventRecord): Miss[] {
   return webhooks
     .map((webhook) => {
       const obstacles = obstaclesOf(webhook.subscription, event);
       if (!webhook.enabled) obstacles.push({ reason: 'It is disabled.', weight: 0.1 });
+      if (event.erasedAt && obstacles.length === 0)
+        obstacles.push({ reason: "The event's payload is erased.", weight: 0 });
       const matchesNow = obstacles.length === 0;
       const reasons = matchesNow ? [tooLate(webhook, event)] : obstacles.map(({ reason }) => reason);
       return {

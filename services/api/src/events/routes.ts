@@ -6,6 +6,7 @@ import { DeliveryView, deliveryView } from '../deliveries/view.ts';
 import { Page } from '../http/hal.ts';
 import { DEFAULT_LIMIT, pageOf, paging } from '../http/paging.ts';
 import { route } from '../http/route.ts';
+import { eraseRoute } from './erase-routes.ts';
 import { eventIn, WhichEvent } from './find.ts';
 import { nearMissRoute } from './near-miss-routes.ts';
 import { EventSummaryView, eventSummaryView } from './view.ts';
@@ -93,4 +94,5 @@ export const eventRoutes = [
   }),
 
   nearMissRoute,
+  eraseRoute,
 ];

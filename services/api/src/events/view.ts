@@ -6,6 +6,10 @@ import { Links, path, TextOrNull, Time } from '../http/hal.ts';
 
 const Deliveries = Type.Integer({ description: 'How many webhooks it was queued for.' });
 
+export const Erased = Type.Optional(
+  Type.Boolean({ description: 'The payload is erased, and reads `null`.' }),
+);
+
 export const ReceiptView = Strict(
   { id: Type.String(), duplicate: Type.Boolean(), deliveries: Deliveries, _links: Links },
   { title: 'Receipt' },
@@ -17,6 +21,7 @@ export const EventSummaryView = Strict(
     name: Type.String(),
     target: TextOrNull,
     test: Type.Boolean(),
+    erased: Erased,
     deliveries: Deliveries,
     createdAt: Time,
     _links: Links,
@@ -40,6 +45,7 @@ export function eventSummaryView(event: EventSummary, base: string): Static<type
     name,
     target: target ?? null,
     test,
+    erased: event.erasedAt && true,
     deliveries: deliveryCount,
     createdAt: createdAt.toISOString(),
     _links: { self: { href: eventUrl(base, event) } },

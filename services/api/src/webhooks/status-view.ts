@@ -11,7 +11,10 @@ export const CountsView = Strict(
 export const StatusView = Strict(
   {
     paused: Type.Boolean(),
+    pausedByHand: Type.Boolean(),
     pausedUntil: TimeOrNull,
+    slowedUntil: TimeOrNull,
+    failingSince: TimeOrNull,
     pending: Type.Integer(),
     oldestPendingAt: TimeOrNull,
     lastSuccessAt: TimeOrNull,
@@ -28,7 +31,10 @@ export function countsView({ notRun, retrying, success, failure }: Counts): Stat
 export function statusView(status: LaneStatus): Static<typeof StatusView> {
   return {
     paused: status.paused,
+    pausedByHand: status.pausedByHand,
     pausedUntil: timeOrNull(status.pausedUntil),
+    slowedUntil: timeOrNull(status.slowedUntil),
+    failingSince: timeOrNull(status.failingSince),
     pending: status.notRun + status.retrying,
     oldestPendingAt: timeOrNull(status.oldestPendingAt),
     lastSuccessAt: timeOrNull(status.lastSuccessAt),
