@@ -1,24 +1,19 @@
-import { cpus, totalmem } from 'node:os';
+import { existsSync } from 'node:fs';
+import { cpus, loadavg, totalmem } from 'node:os';
+import { resolve } from 'node:path';
+import { packageRoot } from '@hooklane/runtime';
+import { builtCommand } from '@hooklane/testkit';
 import { Command, InvalidArgumentError } from 'commander';
-import { type Lab, openLab } from './lab/lab.ts';
-import { type Claim, type Figures, percentile, type Scenario } from './scenario.ts';
-import { busyWebhook, deepBacklog, manyWebhooks } from './scenarios/drain.ts';
-import { latency } from './scenarios/latency.ts';
-import { million } from './scenarios/million.ts';
-import { fanOut, intake, unmatched } from './scenarios/publish.ts';
-
-const SCENARIOS: Record<string, Scenario> = {
-  deep: deepBacklog,
-  busy: busyWebhook,
-  many: manyWebhooks,
-  intake,
-  latency,
-  unmatched,
-  'fan-out': fanOut,
-  million,
-};
+import { type LabOptions, openLab } from './lab/lab.ts';
+import { runScenario } from './run-scenario.ts';
+import { SCENARIOS } from './scenarios/index.ts';
 
 type Settings = Record<string, string>;
+
+function positive(text: string): number {
+  if (!(Number(text) > 0)) throw new InvalidArgumentError('Give a number above 0.');
+  return Number(text);
+}
 
 function addSetting(text: string, earlier: Settings): Settings {
   const [, name, value = ''] = /^(HOOKLANE_\w+)=(.*)$/.exec(text) ?? [];
@@ -26,76 +21,51 @@ function addSetting(text: string, earlier: Settings): Settings {
   return { ...earlier, [name]: value };
 }
 
+function addCheckout(folder: string, earlier: string[] = []): string[] {
+  if (existsSync(resolve(folder, 'dist/hooklane.js'))) return [...earlier, resolve(folder)];
+  throw new InvalidArgumentError('It has no dist/hooklane.js: run "npm ci && npm run build" there.');
+}
+
+const listing = Object.entries(SCENARIOS).map(([name, { title }]) => `  ${name.padEnd(14)}${title}`);
 const command = new Command('npm run bench --')
-  .argument('[scenarios...]', `some of: ${Object.keys(SCENARIOS).join(', ')}`)
-  .option('--runs <count>', 'rounds to take the median of', Number, 3)
-  .option('--scale <factor>', 'makes the work smaller, for a quick look', Number, 1)
+  .argument('[scenarios...]', 'some of those below (default: all)')
+  .option('--runs <count>', 'rounds to take the median of', (text) => Math.ceil(positive(text)), 3)
+  .option('--scale <factor>', 'makes the work smaller, for a quick look', positive, 1)
+  .option('--minutes <count>', 'the length of the soak', positive, 15)
   .option('--only <contenders>', 'such as hooklane,plain', (text) => text.split(','))
+  .option(
+    '--checkout <folder>',
+    'the build to measure (default: this one); repeat it to compare',
+    addCheckout,
+  )
   .option('--set <HOOKLANE_NAME=value>', 'a setting for Hooklane; may be repeated', addSetting, {})
   .option('--without-redis', "runs Hooklane's queue on Postgres", false)
+  .addHelpText('after', `\nScenarios:\n${listing.join('\n')}`)
   .parse();
 const {
   runs,
   only,
+  checkout: checkouts = [packageRoot()],
   set: settings,
-  scale,
-  withoutRedis,
-} = command.opts<{
-  runs: number;
-  only?: string[];
-  set: Settings;
-  scale: number;
-  withoutRedis: boolean;
-}>();
-
-const show = (value: number): string => value.toLocaleString('en', { maximumSignificantDigits: 3 });
-const showAll = (figures: Figures): string =>
-  Object.entries(figures)
-    .map(([name, value]) => `${show(value)} ${name}`)
-    .join(', ');
-
-function showClaim({ what, value, unit, atLeast, atMost }: Claim): string {
-  const amount = (number: number): string => (unit ? `${show(number)} ${unit}` : `${show(number)}x`);
-  if (atLeast === undefined && atMost === undefined) return `${what}: ${amount(value)}`;
-  const met = value >= (atLeast ?? 0) && value <= (atMost ?? Infinity);
-  const target =
-    atLeast === undefined ? `at most ${amount(atMost as number)}` : `at least ${amount(atLeast)}`;
-  return `${what}: ${amount(value)} (${met ? 'meets' : 'MISSES'} ${target})`;
-}
-
-/** Contenders take turns within each round, so that a slow minute of the machine falls on all of them. */
-async function run(lab: Lab, { title, contenders, claims }: Scenario): Promise<void> {
-  console.log(`\n${title}`);
-  const chosen = Object.entries(contenders).filter(([name]) => only?.includes(name) ?? true);
-  const results = new Map(chosen.map(([name]): [string, Figures[]] => [name, []]));
-  for (let round = 1; round <= runs; round++) {
-    for (const [name, measure] of chosen) {
-      const figures = await lab.trial(measure);
-      results.get(name)?.push(figures);
-      console.log(`  run ${round}  ${name}: ${showAll(figures)}`);
-    }
-  }
-  const median = (name: string, figure: string): number =>
-    percentile(
-      (results.get(name) ?? []).map((figures) => figures[figure] ?? NaN),
-      0.5,
-    );
-  for (const [name, [first = {}]] of runs > 1 ? results : []) {
-    console.log(
-      `  median ${name}: ${showAll(Object.fromEntries(Object.keys(first).map((key) => [key, median(name, key)])))}`,
-    );
-  }
-  for (const claim of claims(median)) if (!Number.isNaN(claim.value)) console.log(`  => ${showClaim(claim)}`);
-}
+  ...options
+} = command.opts<
+  Omit<LabOptions, 'settings'> & { runs: number; only?: string[]; checkout?: string[]; set: Settings }
+>();
 
 const names = command.args.length > 0 ? command.args : Object.keys(SCENARIOS);
 const scenarios = names.map((name) => SCENARIOS[name] ?? command.error(`There is no scenario "${name}".`));
-console.log(
-  `${cpus().length} x ${cpus()[0]?.model}, ${Math.round(totalmem() / 2 ** 30)} GiB, Node ${process.version}`,
-);
-const lab = await openLab({ scale, settings, withoutRedis });
+if (checkouts.includes(packageRoot())) builtCommand();
+
+const lab = await openLab({ ...options, settings });
+const machine = `${cpus().length} x ${cpus()[0]?.model}, ${Math.round(totalmem() / 2 ** 30)} GiB`;
+console.log(`${machine}, load ${loadavg()[0]}, Node ${process.version}, Postgres ${lab.postgresVersion}`);
 try {
-  for (const scenario of scenarios) await run(lab, scenario);
+  for (const scenario of scenarios) {
+    const startedAt = Date.now();
+    for (const line of await runScenario(lab, scenario, { runs, only, checkouts }))
+      console.log(`  => ${line}`);
+    console.log(`  (${Math.round((Date.now() - startedAt) / 1000)} s)`);
+  }
 } finally {
   await lab.stop();
 }

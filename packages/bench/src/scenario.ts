@@ -3,6 +3,8 @@ import type { Trial } from './lab/lab.ts';
 /** Figures by name, each with its unit in the name. */
 export type Figures = Record<string, number>;
 
+export type Measure = (trial: Trial) => Promise<Figures>;
+
 export interface Claim {
   what: string;
   value: number;
@@ -14,12 +16,27 @@ export interface Claim {
 
 export interface Scenario {
   title: string;
-  /** Each gets a trial of its own in every round, in this order. */
-  contenders: Record<string, (trial: Trial) => Promise<Figures>>;
-  /** `median` gives one figure of one contender. */
-  claims(median: (contender: string, figure: string) => number): Claim[];
+  /** One round, whatever was asked for: it is long, or it measures a size. */
+  once?: boolean;
+  /** Ways of using Hooklane. In every round, each gets a trial of its own with each build. */
+  contenders: Record<string, Measure>;
+  /** What it is compared with. Each gets one trial in every round. */
+  baselines?: Record<string, Measure>;
+  /** `median` gives one figure of one contender or baseline. */
+  claims(median: (name: string, figure: string) => number): Claim[];
 }
 
 export function percentile(values: number[], share: number): number {
   return values.toSorted((a, b) => a - b)[Math.ceil(values.length * share) - 1] ?? NaN;
 }
+
+export function latencyFigures(latenciesMs: number[]): Figures {
+  return { 'median ms': percentile(latenciesMs, 0.5), 'p99 ms': percentile(latenciesMs, 0.99) };
+}
+
+export const show = (value: number): string => value.toLocaleString('en', { maximumSignificantDigits: 3 });
+
+export const showAll = (figures: Figures): string =>
+  Object.entries(figures)
+    .map(([name, value]) => `${show(value)} ${name}`)
+    .join(', ');

@@ -16,12 +16,12 @@ interface Job {
   webhook: number;
 }
 
-const { name, databaseUrl, redisUrl, receiverUrl, count, tuned } = JSON.parse(
+const { name, databaseUrl, redisUrl, receiverUrl, authority, poolSize, count, tuned } = JSON.parse(
   process.argv[2] ?? '',
 ) as BaselineOptions;
-const pool = new pg.Pool({ connectionString: databaseUrl, max: BEST.poolSize });
+const pool = new pg.Pool({ connectionString: databaseUrl, max: poolSize });
 if (tuned) tuneHeap();
-const send = createSend(tuned);
+const send = createSend(tuned, authority);
 const connect = (): Redis => new Redis(redisUrl, { maxRetriesPerRequest: null, enableAutoPipelining: true });
 
 /** One read, the request, and one write. */
@@ -73,7 +73,7 @@ const BASELINES: Record<BaselineName, () => Promise<string | void>> = {
     const worker = {
       connectionString: databaseUrl,
       concurrentJobs: BEST.graphileConcurrency,
-      maxPoolSize: BEST.poolSize,
+      maxPoolSize: poolSize,
     };
     await run({
       preset: { worker: { ...worker, pollInterval: 50, completeJobBatchDelay: 0, failJobBatchDelay: 0 } },

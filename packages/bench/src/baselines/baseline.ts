@@ -5,7 +5,7 @@ import { Redis } from 'ioredis';
 import { type Child, startChild } from '../lab/child.ts';
 import type { Trial } from '../lab/lab.ts';
 import { payload } from '../lab/message.ts';
-import { type BaselineName, type BaselineOptions, JOB_OPTIONS, QUEUE } from './settings.ts';
+import { type BaselineName, type BaselineOptions, BEST, JOB_OPTIONS, QUEUE } from './settings.ts';
 
 const SCHEMA = `
   CREATE TABLE webhooks (id integer PRIMARY KEY, url text NOT NULL);
@@ -16,16 +16,22 @@ const SCHEMA = `
 export async function startBaseline(
   trial: Trial,
   name: BaselineName,
-  { count = 0, tuned = false } = {},
+  { count = 0, tuned = false, poolSize = BEST.poolSize } = {},
 ): Promise<Child> {
-  const { databaseUrl, receiverUrl, redis } = trial;
-  const options: BaselineOptions = { name, databaseUrl, receiverUrl, redisUrl: redis.url, count, tuned };
+  const { databaseUrl, receivers, redis } = trial;
+  const servers = {
+    databaseUrl,
+    redisUrl: redis.url,
+    receiverUrl: receivers.urls[0],
+    authority: receivers.authority,
+  };
+  const options: BaselineOptions = { name, ...servers, poolSize, count, tuned };
   const child = await startChild(new URL('baseline-process.ts', import.meta.url), options);
   trial.onEnd(child.stop);
   return child;
 }
 
-/** Stores webhooks, and queues `count` deliveries that go round them in turn. */
+/** Stores webhooks that go round the receivers, and queues `count` deliveries that go round them in turn. */
 export async function seedBaseline(
   trial: Trial,
   name: BaselineName,
@@ -34,10 +40,11 @@ export async function seedBaseline(
 ): Promise<void> {
   const { databaseUrl: url } = trial;
   await query(url, SCHEMA);
-  await query(url, 'INSERT INTO webhooks SELECT generate_series(0, $1 - 1), $2', [
-    webhooks,
-    trial.receiverUrl,
-  ]);
+  await query(
+    url,
+    `INSERT INTO webhooks SELECT n, ($2::text[])[1 + n % cardinality($2::text[])] FROM generate_series(0, $1 - 1) AS n`,
+    [webhooks, trial.receivers.urls],
+  );
   const jobs = await query<{ id: string; webhook: number }>(
     url,
     `INSERT INTO deliveries (webhook_id, payload) SELECT n % $1, $3 FROM generate_series(1, $2) AS n

@@ -1,4 +1,6 @@
-import { Agent } from 'node:http';
+import http from 'node:http';
+import https from 'node:https';
+import { createSecureContext } from 'node:tls';
 import got from 'got';
 import { signatureOf } from '../lab/message.ts';
 
@@ -8,9 +10,11 @@ export type Send = (url: string, id: string, payload: string) => Promise<number>
  * got at its best by its own manual: kept-alive connections, streams, and nothing switched on that a webhook
  * does not need. `tuned` adds the undocumented workaround that Hooklane's worker uses.
  */
-export function createSend(tuned: boolean): Send {
+export function createSend(tuned: boolean, authority?: string): Send {
+  // One context for every connection, and room to resume a session with each receiver.
+  const tls = { secureContext: createSecureContext({ ca: authority }), maxCachedSessions: 10_000 };
   const client = got.extend({
-    agent: { http: new Agent({ keepAlive: true }) },
+    agent: { http: new http.Agent({ keepAlive: true }), https: new https.Agent({ keepAlive: true, ...tls }) },
     followRedirect: false,
     decompress: false,
     throwHttpErrors: false,

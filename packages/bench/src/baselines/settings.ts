@@ -5,6 +5,9 @@ export interface BaselineOptions {
   databaseUrl: string;
   redisUrl: string;
   receiverUrl: string;
+  /** The authority to trust, for receivers that speak TLS. */
+  authority?: string;
+  poolSize: number;
   /** For got alone: how many to send. */
   count: number;
   /** With Hooklane's own tuning of got and of V8. */
@@ -21,6 +24,8 @@ export const BEST = {
   graphileConcurrency: given('GRAPHILE_CONCURRENCY', 10),
   gotConcurrency: given('GOT_CONCURRENCY', 100),
   poolSize: given('POOL_SIZE', 10),
+  /** Where each statement waits 2 ms for its answer, ten connections would be the limit. */
+  farPoolSize: given('FAR_POOL_SIZE', 40),
   lockRetryMs: given('LOCK_RETRY_MS', 1),
 };
 

@@ -1,10 +1,10 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import { once } from 'node:events';
 
-export interface Child {
+export interface Child<Greeting = string> {
   process: ChildProcess;
   /** The first message that it sent: a URL, if it serves one. */
-  url: string;
+  greeting: Greeting;
   stop(): Promise<void>;
 }
 
@@ -30,7 +30,7 @@ export async function kill(child: ChildProcess, signal: NodeJS.Signals): Promise
 }
 
 /** Runs a module of this package in its own process, which gets `options` as its one argument. */
-export async function startChild(module: URL, options: object = {}): Promise<Child> {
+export async function startChild<Greeting = string>(module: URL, options: object): Promise<Child<Greeting>> {
   const child = fork(module, [JSON.stringify(options)]);
-  return { process: child, url: await nextMessage(child), stop: () => kill(child, 'SIGKILL') };
+  return { process: child, greeting: await nextMessage(child), stop: () => kill(child, 'SIGKILL') };
 }

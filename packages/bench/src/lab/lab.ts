@@ -1,9 +1,18 @@
-import { createDatabase, query, startPostgres, startRedis, type TestRedis } from '@hooklane/testkit';
-import { nextMessage, startChild } from './child.ts';
-import type { Arrivals } from './receiver-process.ts';
+import { packageRoot } from '@hooklane/runtime';
+import {
+  cleanUpList,
+  createDatabase,
+  query,
+  startPostgres,
+  startRedis,
+  type TestRedis,
+} from '@hooklane/testkit';
+import { type Receivers, startReceivers } from './receivers.ts';
 
 export interface LabOptions {
   scale: number;
+  /** The length of the soak. */
+  minutes: number;
   /** For Hooklane's processes, over their defaults. */
   settings: Record<string, string>;
   /** Hooklane's queue runs on Postgres. */
@@ -12,26 +21,26 @@ export interface LabOptions {
 
 /** The servers that every contender shares. */
 export interface Lab extends Omit<LabOptions, 'scale'> {
-  receiverUrl: string;
+  receivers: Receivers;
   redis: TestRedis;
+  postgresUrl: string;
   postgresPid: number;
+  postgresVersion: string;
   /** Scales the size of every scenario. */
   sized(count: number): number;
   /** Runs `work` on an empty database and an empty Redis, and then stops whatever it registered. */
-  trial<Result>(work: (trial: Trial) => Promise<Result>): Promise<Result>;
+  trial<Result>(checkout: string | undefined, work: (trial: Trial) => Promise<Result>): Promise<Result>;
   stop(): Promise<void>;
 }
 
 export interface Trial extends Lab {
+  /** The folder of the Hooklane to run. */
+  checkout: string;
   databaseUrl: string;
   onEnd(stop: () => unknown): void;
-  /** Runs `send`, and resolves once `count` different deliveries have arrived, each once and well signed. */
-  receive(count: number, send: () => Promise<unknown>): Promise<Arrivals>;
   /** Brings the planner's statistics up to date and writes out what seeding left, as time would have. */
   settle(): Promise<void>;
 }
-
-const SLOWEST_RATE = 5;
 
 export async function openLab({ scale, ...options }: LabOptions): Promise<Lab> {
   const postgres = await startPostgres({
@@ -39,48 +48,36 @@ export async function openLab({ scale, ...options }: LabOptions): Promise<Lab> {
     parameters: { shared_buffers: '1GB', max_wal_size: '4GB' },
   });
   const redis = await startRedis({ args: ['--appendonly', 'yes', '--maxmemory-policy', 'noeviction'] });
-  const receiver = await startChild(new URL('receiver-process.ts', import.meta.url));
-  const [pidFile] = await query<{ text: string }>(
+  const receivers = await startReceivers();
+  const [server] = await query<{ pidFile: string; version: string }>(
     postgres.url,
-    `SELECT pg_read_file('postmaster.pid') AS text`,
+    `SELECT pg_read_file('postmaster.pid') AS "pidFile", current_setting('server_version') AS version`,
   );
-
-  async function receive(count: number, send: () => Promise<unknown>): Promise<Arrivals> {
-    receiver.process.send(count);
-    await nextMessage(receiver.process);
-    const timeoutMs = Math.min(60_000 + (count * 1000) / SLOWEST_RATE, 3_600_000);
-    const [arrivals] = await Promise.all([nextMessage<Arrivals>(receiver.process, timeoutMs), send()]);
-    if (arrivals.repeats + arrivals.badSignatures === 0) return arrivals;
-    throw new Error(
-      `${arrivals.repeats} deliveries came twice, and ${arrivals.badSignatures} were badly signed`,
-    );
-  }
 
   const lab: Lab = {
     ...options,
-    receiverUrl: receiver.url,
+    receivers,
     redis,
-    postgresPid: Number.parseInt(pidFile?.text ?? ''),
+    postgresUrl: postgres.url,
+    postgresPid: Number.parseInt(server!.pidFile),
+    postgresVersion: server!.version,
     sized: (count) => Math.ceil(count * scale),
-    async trial(work) {
+    async trial(checkout = packageRoot(), work) {
       const database = await createDatabase(postgres.url);
-      const stops: (() => unknown)[] = [database.drop, redis.flush];
+      const cleanUp = cleanUpList();
+      const onEnd = (stop: () => unknown): void => void cleanUp.add(stop, stop);
+      onEnd(database.drop);
+      onEnd(redis.flush);
       const settle = async (): Promise<void> => {
         for (const statement of ['ANALYZE', 'CHECKPOINT']) await query(database.url, statement);
       };
       try {
-        return await work({
-          ...lab,
-          databaseUrl: database.url,
-          receive,
-          settle,
-          onEnd: (stop) => void stops.push(stop),
-        });
+        return await work({ ...lab, checkout, databaseUrl: database.url, settle, onEnd });
       } finally {
-        for (const stop of stops.reverse()) await stop();
+        await cleanUp.run();
       }
     },
-    stop: async () => void (await Promise.all([receiver.stop(), redis.stop(), postgres.stop()])),
+    stop: async () => void (await Promise.all([receivers.stop(), redis.stop(), postgres.stop()])),
   };
   return lab;
 }

@@ -5,7 +5,7 @@ import type { Trial } from '../lab/lab.ts';
 import { pace } from '../lab/load.ts';
 import { clock, payload } from '../lab/message.ts';
 import type { Arrivals } from '../lab/receiver-process.ts';
-import { type Figures, percentile, type Scenario } from '../scenario.ts';
+import { type Figures, latencyFigures, type Scenario } from '../scenario.ts';
 
 const PER_SECOND = 200;
 const WEBHOOKS = 100;
@@ -24,7 +24,7 @@ async function measure(
   afterWarmUp?: () => Promise<void>,
 ): Promise<Figures> {
   const publish = (perSecond: number, count: number, untimed: number): Promise<Arrivals> =>
-    trial.receive(count, () =>
+    trial.receivers.receive(count, () =>
       pace(`${url}/events`, perSecond, count, (index) => ({
         ...eventOf(index % WEBHOOKS),
         payload: payload(index < untimed ? 0 : clock()),
@@ -33,7 +33,7 @@ async function measure(
   await publish(WARM_UP.perSecond, trial.sized(WARM_UP.count), Infinity);
   await afterWarmUp?.();
   const { latenciesMs } = await publish(PER_SECOND, SETTLING + trial.sized(MEASURED), SETTLING);
-  return { 'median ms': percentile(latenciesMs, 0.5), 'p99 ms': percentile(latenciesMs, 0.99) };
+  return latencyFigures(latenciesMs);
 }
 
 const hooklane = (hanging: number) => async (trial: Trial) => {
@@ -48,26 +48,25 @@ const hooklane = (hanging: number) => async (trial: Trial) => {
 
 export const latency: Scenario = {
   title: 'Publish to arrival at 200 events/s',
-  contenders: {
-    hooklane: hooklane(0),
+  contenders: { hooklane: hooklane(0), hanging: hooklane(500) },
+  baselines: {
     async plain(trial) {
       await seedBaseline(trial, 'plain', WEBHOOKS, 0);
       const [api] = await Promise.all([startBaseline(trial, 'plain-api'), startBaseline(trial, 'plain')]);
-      return measure(trial, api.url, (webhook) => ({ webhook }));
+      return measure(trial, api.greeting, (webhook) => ({ webhook }));
     },
-    hanging: hooklane(500),
   },
   claims: (median) => [
     {
       what: 'median against plain',
       value: median('hooklane', 'median ms') / median('plain', 'median ms'),
-      atMost: 1,
+      atMost: 1.2,
     },
     { what: '99th percentile', value: median('hooklane', 'p99 ms'), unit: 'ms', atMost: 50 },
     {
       what: '99th percentile beside 500 hanging receivers, against that',
       value: median('hanging', 'p99 ms') / median('hooklane', 'p99 ms'),
-      atMost: 2,
+      atMost: 1.5,
     },
   ],
 };

@@ -1,6 +1,5 @@
 import { DELIVERY_STATUSES } from '@hooklane/core';
-import { waitFor } from '@hooklane/testkit';
-import { name, startHooklane } from '../lab/hooklane.ts';
+import { type Hooklane, name, startHooklane } from '../lab/hooklane.ts';
 import type { Trial } from '../lab/lab.ts';
 import { clock } from '../lab/message.ts';
 import { peakMegabytes } from '../lab/usage.ts';
@@ -16,17 +15,12 @@ interface Listed {
   };
 }
 
-const getJson = async <Body>(url: string): Promise<Body> => {
-  const response = await fetch(url);
-  if (!response.ok) throw new Error(`${url} answered ${response.status}`);
-  return (await response.json()) as Body;
-};
-
 /** Each event goes to its tenant's ten webhooks. One delivery in a hundred fails, for the lists to find. */
 const backlog = (size: number) => async (trial: Trial) => {
   const events = trial.sized(size / WEBHOOKS_EACH);
   await trial.redis.restart();
-  const { api, addWebhooks, publish, startWorker } = await startHooklane(trial);
+  const hooklane = await startHooklane(trial);
+  const { api, addWebhooks, publish, startWorker } = hooklane;
   const subscriptions = Array.from({ length: TENANTS * WEBHOOKS_EACH }, (_, index) => ({
     target: `tenant-${index % TENANTS}`,
     firehose: true,
@@ -41,22 +35,19 @@ const backlog = (size: number) => async (trial: Trial) => {
   let pid = 0;
   const figures = await drain(trial, events * WEBHOOKS_EACH, async () => (pid = (await startWorker()).pid));
   const memory = String(await trial.redis.command('INFO', 'memory'));
-  await waitFor(
-    async () => (await getJson<{ backlog: { pending: number } }>(`${api.url}/stats`)).backlog.pending === 0,
-  );
+  await hooklane.untilIdle();
   return {
     ...figures,
     'API MB': peakMegabytes(api.pid),
     'worker MB': peakMegabytes(pid),
     'Redis MB': Number(/used_memory_peak:(\d+)/.exec(memory)?.[1]) / 1e6,
-    ...(await timeReads(api.url, `event-${Math.floor(events / 2)}`)),
+    ...(await timeReads(hooklane, `event-${Math.floor(events / 2)}`)),
   };
 };
 
 /** The median of five requests for each filter, straight after the drain and with no vacuum by hand. */
-async function timeReads(url: string, eventId: string): Promise<Figures> {
-  const [middle] = (await getJson<Listed>(`${url}/triggered-webhooks?event=${eventId}`))._embedded
-    .triggeredWebhooks;
+async function timeReads({ call }: Hooklane, eventId: string): Promise<Figures> {
+  const [middle] = (await call<Listed>(`/triggered-webhooks?event=${eventId}`))._embedded.triggeredWebhooks;
   if (!middle) throw new Error(`${eventId} has no deliveries`);
   const { webhookUuid: webhook, createdAt, deliveryId } = middle;
   const filters = [
@@ -76,7 +67,7 @@ async function timeReads(url: string, eventId: string): Promise<Figures> {
     const times: number[] = [];
     for (let count = 0; count < 5; count++) {
       const start = clock();
-      await getJson(url + path);
+      await call(path);
       times.push(clock() - start);
     }
     return percentile(times, 0.5);
@@ -88,6 +79,7 @@ async function timeReads(url: string, eventId: string): Promise<Figures> {
 
 export const million: Scenario = {
   title: 'A backlog of 1,000,000, and then its lists',
+  once: true,
   contenders: { small: backlog(100_000), large: backlog(1_000_000) },
   claims(median) {
     const of = (figure: string): number => median('large', figure);

@@ -1,6 +1,5 @@
 // No worker runs while publishing is timed, as nothing runs beside bare Express.
 import type { Subscription } from '@hooklane/core';
-import { query } from '@hooklane/testkit';
 import { startBaseline } from '../baselines/baseline.ts';
 import { startHooklane } from '../lab/hooklane.ts';
 import type { Trial } from '../lab/lab.ts';
@@ -27,8 +26,8 @@ function bystanders(count: number): Subscription[] {
 const publishing =
   ({ batch = 0, others = 0 }) =>
   async (trial: Trial): Promise<Figures> => {
-    const { api, addWebhooks } = await startHooklane(trial);
-    await addWebhooks([{ events: [EVENT.name] }, ...bystanders(others)]);
+    const { api, addWebhooks, counts } = await startHooklane(trial);
+    await addWebhooks([{ events: [EVENT.name] }, ...bystanders(trial.sized(others))]);
     await trial.settle();
     const [apiMs, postgresMs] = [cpuMs(api.pid), cpuMs(trial.postgresPid)];
     const { rate, accepted } = await (batch
@@ -40,27 +39,22 @@ const publishing =
       'API µs each': ((cpuMs(api.pid) - apiMs) * 1000) / count,
       'Postgres µs each': ((cpuMs(trial.postgresPid) - postgresMs) * 1000) / count,
     };
-    const [stored] = await query<{ count: number }>(
-      trial.databaseUrl,
-      'SELECT count(*)::integer FROM deliveries',
-    );
-    if (stored?.count !== count)
-      throw new Error(`${count} events were accepted, and ${stored?.count} were stored`);
+    const stored = (await counts()).not_run;
+    if (stored !== count) throw new Error(`${count} events were accepted, and ${stored} were stored`);
     return figures;
   };
 
 export const intake: Scenario = {
   title: 'POST /events on 64 connections',
-  contenders: {
-    hooklane: publishing({}),
+  contenders: { hooklane: publishing({}), batches: publishing({ batch: 1000 }) },
+  baselines: {
     async express(trial) {
-      const { url } = await startBaseline(trial, 'express');
+      const { greeting: url } = await startBaseline(trial, 'express');
       return { [RATE]: (await flood(`${url}/events`, EVENT, 64, trial.sized(DURATION_MS))).rate };
     },
-    batches: publishing({ batch: 1000 }),
   },
   claims: (median) => [
-    { what: 'against bare Express', value: median('hooklane', RATE) / median('express', RATE), atLeast: 0.4 },
+    { what: 'against bare Express', value: median('hooklane', RATE) / median('express', RATE), atLeast: 0.7 },
     {
       what: 'batches of 1,000 against single events',
       value: median('batches', RATE) / median('hooklane', RATE),
@@ -81,14 +75,15 @@ export const fanOut: Scenario = {
   title: 'One event for 10,000 webhooks',
   contenders: {
     async hooklane(trial) {
-      const { addWebhooks, post, startWorker } = await startHooklane(trial);
-      await addWebhooks(Array<Subscription>(10_000).fill({ events: [EVENT.name] }));
+      const { addWebhooks, call, startWorker } = await startHooklane(trial);
+      const count = trial.sized(10_000);
+      await addWebhooks(Array<Subscription>(count).fill({ events: [EVENT.name] }));
       await trial.settle();
       await startWorker();
       const figures: Figures = {};
       const start = clock();
-      await trial.receive(10_000, async () => {
-        await post('/events', EVENT);
+      await trial.receivers.receive(count, async () => {
+        await call('/events', EVENT);
         figures['accepted ms'] = clock() - start;
       });
       return { ...figures, 'all arrived ms': clock() - start };
