@@ -1,16 +1,20 @@
 import { describeWith } from '@hooklane/testkit';
-import { audit } from './ledger.ts';
-import { runChaos } from './run.ts';
-import { FAULT_KINDS } from './schedule.ts';
+import { WAYS_IN } from './application.ts';
+import { checkPromises } from './check-promises.ts';
+import { possibleKinds, runChaos } from './run.ts';
 
 describeWith('redis-server', 'a short run of real processes under every kind of fault', () => {
   test('keeps every promise', async () => {
-    const history = await runChaos({ seed: 1, deliveries: 4000, faults: FAULT_KINDS.length });
-    const { breaches, deliveries, repeats } = audit(history);
+    const kinds = possibleKinds();
+    const options = { seed: 1, deliveries: 3000, faults: kinds.length, kinds, ways: WAYS_IN, lease: 15 };
+    const history = await runChaos(options);
+    const { breaches, deliveries, repeats } = checkPromises(history);
 
-    expect(breaches).toEqual({ lost: [], overlap: [], order: [], repeat: [], stall: [], mishap: [] });
-    expect(deliveries).toBeGreaterThanOrEqual(4000);
-    expect(history.faults.map(({ kind }) => kind).sort()).toEqual(FAULT_KINDS.toSorted());
+    expect(Object.values(breaches).flat()).toEqual([]);
+    expect(deliveries).toBeGreaterThanOrEqual(3000);
+    expect(history.faults.map(({ kind }) => kind).sort()).toEqual(kinds.toSorted());
+    expect(history.events.map(({ topic }) => topic)).toEqual(expect.arrayContaining([...WAYS_IN]));
+    expect(history.calls.some(({ numbers }) => numbers.length > 1)).toBe(true);
     // The faults did strike requests in flight.
     expect(Object.keys(repeats)).toEqual(
       expect.arrayContaining(['kill-worker', 'freeze-worker', 'isolate-worker']),

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
+import { OUTBOX_SQL } from '@hooklane/store';
 import {
   type cleanUpList,
-  freePort,
   type HooklaneProcess,
   query,
   spawnHooklane,
@@ -9,102 +9,117 @@ import {
   startRedis,
   startTcpProxy,
   type TcpProxy,
-  type TestPostgres,
   type TestRedis,
 } from '@hooklane/testkit';
+import { type Build, copyBuild } from './build.ts';
+import { type Server, startDatabase } from './database.ts';
+import type { History } from './history.ts';
 
 export type CleanUp = ReturnType<typeof cleanUpList>;
 
 /** A place in the fleet, which one process after another fills. */
 export interface Member {
-  url: string;
+  /** While it has a process that serves. */
+  url?: string;
   process: HooklaneProcess;
-  /** Its own ways to Postgres and to Redis. */
-  links: TcpProxy[];
+  /** Its own ways to each server. */
+  links: Record<'postgres' | 'redis' | 'outbox', TcpProxy>;
   /** Ends its process with this signal, runs `meanwhile`, and starts another. */
   replace(signal: 'SIGTERM' | 'SIGKILL', meanwhile?: () => Promise<unknown>): Promise<void>;
 }
 
 export interface Fleet {
-  postgres: TestPostgres;
+  /** The primary, for now. */
+  postgres: Server;
   redis: TestRedis;
+  /** The database of the application that has the outbox. */
+  outboxUrl: string;
+  build: Build;
   apis: Member[];
   workers: Member[];
-  /** The lanes that are leased and have work: each one's webhook, and the process that holds it. */
+  /** The lanes that are leased: each one's webhook, and the process that holds it. */
   leases(): Promise<{ webhook: string; pid: number }[]>;
 }
 
-/** The lease, the sweeper and the timeouts keep their defaults. */
+/** The sweeper and the timeouts keep their defaults. Old history is removed all through a long run. */
 const SETTINGS = {
   HOOKLANE_SCHEME_WHITELIST: 'http',
   HOOKLANE_ALLOWED_NETWORKS: '127.0.0.1',
   HOOKLANE_RETRY_INITIAL: '200ms',
   HOOKLANE_RETRY_MAX: '2s',
+  HOOKLANE_RETENTION: '3m',
 };
 
 const LEASES = `
   SELECT description AS webhook, pid FROM lanes
-  JOIN workers ON workers.id = lease_owner JOIN webhooks ON webhooks.id = webhook_id
-  WHERE lease_until > now()
-    AND EXISTS (SELECT FROM deliveries WHERE webhook_id = webhooks.id AND finished_at IS NULL)`;
+  JOIN workers ON workers.id = lease_owner JOIN webhooks ON webhooks.id = webhook_id WHERE lease_until > now()`;
 
-/** Two APIs and three workers as real processes, on a Postgres and a Redis of their own. */
-export async function startFleet(cleanUp: CleanUp, mishaps: string[]): Promise<Fleet> {
-  const postgres = cleanUp.add(await startPostgres({ fsync: true }), (server) => server.stop());
-  const redis = cleanUp.add(await startRedis(), (server) => server.stop());
+const KEPT_OUTPUT = 2000;
+
+/** Two APIs and three workers as real processes, on servers of their own. */
+export async function startFleet(cleanUp: CleanUp, history: History, fillableDisk: boolean): Promise<Fleet> {
+  const build = copyBuild(cleanUp);
+  const postgres = await startDatabase(cleanUp, fillableDisk);
+  const redis = cleanUp.add(await startRedis(), ({ stop }) => stop());
+  const { url: outboxUrl } = cleanUp.add(await startPostgres(), ({ stop }) => stop());
+  await query(outboxUrl, OUTBOX_SQL);
   const key = randomBytes(32).toString('base64');
 
   async function addMember(role: 'api' | 'worker'): Promise<Member> {
     const link = async (url: string) => cleanUp.add(await startTcpProxy(url), (proxy) => proxy.close());
-    const [toPostgres, toRedis] = [await link(postgres.url), await link(redis.url)];
-    const port = String(await freePort());
+    const links = {
+      postgres: await link(postgres.url),
+      redis: await link(redis.url),
+      outbox: await link(outboxUrl),
+    };
     const env = {
       ...SETTINGS,
-      DATABASE_URL: toPostgres.url,
-      REDIS_URL: toRedis.url,
+      DATABASE_URL: links.postgres.url,
+      REDIS_URL: links.redis.url,
+      HOOKLANE_OUTBOX_URL: links.outbox.url,
       HOOKLANE_ENCRYPTION_KEY: key,
-      PORT: port,
-      HOOKLANE_WORKER_PORT: port,
+      HOOKLANE_LEASE: `${history.leaseMs}ms`,
     };
     let expectedEnd: number | string | undefined;
 
-    function spawn(): HooklaneProcess {
+    async function spawn(): Promise<void> {
       expectedEnd = undefined;
-      const process = spawnHooklane([role], env);
+      const process = (member.process = spawnHooklane([role], env, { command: build.command }));
       void process.exited.then((end) => {
-        if (end !== expectedEnd)
-          mishaps.push(`One ${role} ended with ${end}: ${process.output.slice(-1000)}`);
+        if (end === expectedEnd) return;
+        history.mishaps.push(`One ${role} ended with ${end}: ${process.output.slice(-KEPT_OUTPUT)}`);
       });
-      return process;
+      member.url = await process.ready();
+      // It logs a line for each delivery, and all of them would not fit in memory.
+      const forget = setInterval(() => {
+        Object.assign(process, { stdout: '', stderr: '', output: process.output.slice(-KEPT_OUTPUT) });
+      }, 1000);
+      void process.exited.then(() => clearInterval(forget));
     }
     function end(signal: 'SIGTERM' | 'SIGKILL'): Promise<unknown> {
       expectedEnd = signal === 'SIGTERM' ? 0 : signal;
       return member.process.stop(signal);
     }
 
-    const member: Member = {
-      url: `http://127.0.0.1:${port}`,
-      process: spawn(),
-      links: [toPostgres, toRedis],
+    const member = {
+      links,
       async replace(signal, meanwhile) {
         await end(signal);
+        delete member.url;
         await meanwhile?.();
-        member.process = spawn();
-        await member.process.ready();
+        await spawn();
       },
-    };
-    return cleanUp.add(member, () => end('SIGKILL'));
+    } as Member;
+    cleanUp.add(member, () => end('SIGKILL'));
+    starting.push(spawn());
+    return member;
   }
 
-  const members: Member[] = [];
-  for (const role of ['api', 'api', 'worker', 'worker', 'worker'] as const)
-    members.push(await addMember(role));
-  await Promise.all(members.map(({ process }) => process.ready()));
-  return {
-    postgres,
-    redis,
-    apis: members.slice(0, 2),
-    workers: members.slice(2),
-    leases: () => query(postgres.url, LEASES),
-  };
+  const starting: Promise<void>[] = [];
+  const apis = [await addMember('api'), await addMember('api')];
+  const workers = [await addMember('worker'), await addMember('worker'), await addMember('worker')];
+  await Promise.all(starting);
+  const leases: Fleet['leases'] = () => query(fleet.postgres.url, LEASES);
+  const fleet: Fleet = { postgres, redis, outboxUrl, build, apis, workers, leases };
+  return fleet;
 }

@@ -1,16 +1,25 @@
-// What a run writes down for the ledger. Times are epoch milliseconds.
+// What a run writes down, for `checkPromises` to judge. Times are epoch milliseconds.
 import type { FaultKind } from './schedule.ts';
 
-export interface Subscriber {
-  name: string;
-  topic: string;
+/** How a webhook's lane is set up. */
+export interface LaneOptions {
   ordered: boolean;
+  concurrency: number;
+  /** The most events in a request. With 1 it has no batches. */
+  batch: number;
 }
 
-/** An event that got a 202, or that the queue took as a job. */
+export interface Subscriber extends LaneOptions {
+  name: string;
+  topic: string;
+  /** How many ordering keys the topic's events go round, by their numbers. */
+  keys: number;
+}
+
+/** An event that an API accepted, that the queue took as a job, or that was committed to the outbox. */
 export interface Published {
   topic: string;
-  /** On a topic with ordered webhooks, an event is only sent once those before it have their 202. */
+  /** From 1. On a topic with ordered webhooks, an event is only sent once those before it are accepted. */
   number: number;
   /** It was a job that Postgres did not hold yet when Redis lost its data, so nothing was promised. */
   forfeited?: boolean;
@@ -19,7 +28,10 @@ export interface Published {
 /** One request, as the receiver saw it. */
 export interface Call {
   webhook: string;
-  number: number;
+  /** Of its events, in their order. */
+  numbers: number[];
+  /** For each of them, a hash of its delivery's id. */
+  ids: number[];
   /** By its `webhook-timestamp`, so rounded down to a second. */
   signedAt: number;
   startedAt: number;
@@ -38,11 +50,12 @@ export interface Fault {
 }
 
 export interface History {
+  leaseMs: number;
   webhooks: Subscriber[];
   events: Published[];
   /** In order of arrival. */
   calls: Call[];
   faults: Fault[];
-  /** Breaches that need no ledger, such as a process that ended by itself. */
+  /** Breaches that are plain as they happen, such as a process that ended by itself. */
   mishaps: string[];
 }

@@ -1,58 +1,83 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { History } from './history.ts';
-import type { Publishers } from './publishers.ts';
+import type { Topic, WayIn } from './application.ts';
+import type { LaneOptions } from './history.ts';
+import type { Stage } from './run.ts';
 
-const TOPICS = 10;
-const QUEUE_TOPICS = 2;
-const WEBHOOKS_PER_TOPIC = 5;
-const ORDERED_PER_TOPIC = 2;
-const LARGEST_BATCH = 50;
+/** Every topic has a webhook of each. */
+export const LANES: LaneOptions[] = [
+  { ordered: true, concurrency: 1, batch: 1 },
+  { ordered: false, concurrency: 1, batch: 1 },
+  { ordered: false, concurrency: 4, batch: 1 },
+  { ordered: true, concurrency: 4, batch: 1 },
+  { ordered: true, concurrency: 1, batch: 20 },
+  { ordered: false, concurrency: 3, batch: 10 },
+  { ordered: true, concurrency: 3, batch: 10 },
+];
+
+/** Jobs are taken in by many workers at once, and the outbox's slow commits are overtaken. */
+const UNORDERED: WayIn[] = ['queue', 'outbox'];
+
+/** They have a second topic, whose events have ordering keys. */
+const KEYED: WayIn[] = ['rest', 'batch'];
+const KEYS = 8;
+
+const [USUAL_BATCH, LARGEST_BATCH] = [5, 50];
 const BACKLOG_SECONDS = 15;
 
-const topics = Array.from({ length: TOPICS }, (_, index) => ({
-  topic: `topic${index}`,
-  queued: index < QUEUE_TOPICS,
-}));
+export interface Load {
+  ways: readonly WayIn[];
+  /** The least number. */
+  deliveries: number;
+  perSecond: number;
+  mayEnd(): boolean;
+}
 
-/** Jobs are taken in by many workers at once, so only topics that go by REST have ordered webhooks. */
-export async function subscribeToLoad(publishers: Publishers): Promise<void> {
-  for (const { topic, queued } of topics) {
-    for (let index = 0; index < WEBHOOKS_PER_TOPIC; index++) {
-      await publishers.subscribe({
-        name: `${topic}-${index}`,
-        topic,
-        ordered: !queued && index < ORDERED_PER_TOPIC,
-      });
+function topicsOf(ways: Load['ways']): (Topic & { way: WayIn })[] {
+  return ways.flatMap((way) => [
+    { way, topic: way, keys: 1 },
+    ...(KEYED.includes(way) ? [{ way, topic: `${way}-keyed`, keys: KEYS }] : []),
+  ]);
+}
+
+export async function subscribeToLoad({ application }: Stage, ways: Load['ways']): Promise<void> {
+  for (const { way, topic, keys } of topicsOf(ways)) {
+    for (const [index, lane] of LANES.entries()) {
+      const ordered = lane.ordered && !UNORDERED.includes(way);
+      await application.subscribe({ ...lane, ordered, name: `${topic}-${index}`, topic, keys });
     }
   }
 }
 
 /**
- * Publishes at a steady rate, until `deliveries` are promised and `mayEnd`. What an outage held up follows in
- * batches. On a machine that cannot keep up it slows down, so that the backlog does not outgrow the run.
+ * Publishes at a steady rate, until `deliveries` are promised and `mayEnd`. What an outage held up follows at
+ * once. On a machine that cannot keep up it slows down, so that the backlog does not outgrow the run.
  */
-export async function runLoad(
-  publishers: Publishers,
-  { events, calls }: History,
-  { deliveries, perSecond, mayEnd }: { deliveries: number; perSecond: number; mayEnd(): boolean },
-): Promise<void> {
-  const intervalMs = (1000 * TOPICS * WEBHOOKS_PER_TOPIC) / perSecond;
-  const promised = (): number =>
-    WEBHOOKS_PER_TOPIC *
-    events.filter(({ topic, forfeited }) => !forfeited && topic.startsWith('topic')).length;
+export async function runLoad({ application, receiver, history }: Stage, load: Load): Promise<void> {
+  const { ways, deliveries, perSecond, mayEnd } = load;
+  const topics = topicsOf(ways);
+  const intervalMs = (1000 * topics.length * LANES.length) / perSecond;
+  let published = 0;
   const isBehind = (): boolean =>
-    WEBHOOKS_PER_TOPIC * events.length - calls.length > perSecond * BACKLOG_SECONDS;
+    LANES.length * published - receiver.arrivals() > perSecond * BACKLOG_SECONDS;
+  const forfeits = (): number => history.events.reduce((sum, event) => sum + Number(!!event.forfeited), 0);
+  const isEnough = (): boolean =>
+    LANES.length * published >= deliveries && LANES.length * (published - forfeits()) >= deliveries;
 
   await Promise.all(
-    topics.map(async ({ topic, queued }, index) => {
-      let dueAt = Date.now() + (intervalMs * index) / TOPICS;
-      for (let number = 1; !(mayEnd() && promised() >= deliveries);) {
-        if (isBehind()) dueAt = Date.now() + 5 * intervalMs;
+    topics.map(async ({ way, ...topic }, index) => {
+      const least = way === 'batch' ? USUAL_BATCH : 1;
+      let dueAt = Date.now() + (intervalMs * index) / topics.length;
+      for (let number = 1; !(mayEnd() && isEnough());) {
+        if (isBehind()) dueAt = Date.now() + 5 * least * intervalMs;
         await sleep(Math.max(0, dueAt - Date.now()));
-        const batch = [];
-        do batch.push({ topic, number: number++ });
-        while ((dueAt += intervalMs) <= Date.now() && batch.length < LARGEST_BATCH);
-        await (queued ? publishers.byQueue(batch) : publishers.byRest(batch));
+        const numbers = [];
+        do numbers.push(number++);
+        while (
+          ((dueAt += intervalMs) <= Date.now() || numbers.length < least) &&
+          numbers.length < LARGEST_BATCH
+        );
+        await application.publish(way, topic, numbers);
+        published += numbers.length;
       }
     }),
   );

@@ -1,35 +1,55 @@
+import { writeFileSync } from 'node:fs';
+import { loadSettings } from '@hooklane/runtime';
 import { Command, InvalidArgumentError } from 'commander';
-import { audit } from './ledger.ts';
+import { WAYS_IN } from './application.ts';
+import { checkPromises } from './check-promises.ts';
 import { formatReport } from './report.ts';
-import { type ChaosOptions, runChaos } from './run.ts';
+import { type ChaosOptions, possibleKinds, runChaos } from './run.ts';
+import { FAULT_KINDS } from './schedule.ts';
 
 function positive(text: string): number {
   if (!/^[1-9]\d{0,8}$/.test(text)) throw new InvalidArgumentError('Give a whole number from 1.');
   return Number(text);
 }
 
+const someOf = (known: readonly string[]) => (text: string) => {
+  if (text.split(',').every((name) => known.includes(name))) return text.split(',');
+  throw new InvalidArgumentError(`Give some of ${known.join()}.`);
+};
+
+const kinds = possibleKinds();
 const options = new Command('npm run chaos --')
   .description(
     'Runs 2 APIs and 3 workers under load and faults, and checks every promise. Needs redis-server.',
   )
   .option('--seed <number>', 'chooses the order and timing of the faults', positive, 1)
   .option('--deliveries <count>', 'the least number of deliveries', positive, 100_000)
-  .option('--faults <count>', 'every ten hold one of each kind', positive, 50)
+  .option('--faults <count>', 'they come in rounds of one of each kind', positive, 4 * FAULT_KINDS.length)
+  .option('--lease <seconds>', 'a shorter one shortens the run', positive, loadSettings({}).leaseMs / 1000)
+  .option('--kinds <faults>', 'only these, joined by commas', someOf(kinds), kinds)
+  .option('--ways <ways in>', 'only these, joined by commas', someOf(WAYS_IN), [...WAYS_IN])
+  .option('--history <file>', 'writes every event, request and fault there as JSON, to look into a breach')
   .parse()
-  .opts<ChaosOptions>();
+  .opts<ChaosOptions & { history?: string }>();
 
+if (!kinds.includes('fill-disk')) {
+  console.log('The fault fill-disk is left out: it needs Linux, and the right to run "unshare --mount".');
+}
 const startedAt = Date.now();
 const elapsed = (): string => `${Math.round((Date.now() - startedAt) / 1000)} s`;
 
-const history = await runChaos(options, (kind, { faults, calls }) =>
+const history = await runChaos(options, (kind, { history: { faults, mishaps }, receiver }) => {
+  const soFar = `${receiver.arrivals()} deliveries${mishaps.length > 0 ? ` and ${mishaps.length} breaches` : ''}`;
   console.log(
-    `${elapsed().padStart(6)}  fault ${faults.length} of ${options.faults}, after ${calls.length} requests: ${kind}`,
-  ),
-);
-const result = audit(history);
-const kept = Object.values(result.breaches).flat().length === 0;
-console.log(`\n${formatReport(history, result)}\n`);
+    `${elapsed().padStart(6)}  fault ${faults.length} of ${options.faults}, after ${soFar}: ${kind}`,
+  );
+});
+const findings = checkPromises(history);
+const kept = Object.values(findings.breaches).flat().length === 0;
+const memory = `${Math.round(process.resourceUsage().maxRSS / 1000)} MB`;
+console.log(`\n${formatReport(history, findings)}\n`);
 console.log(
-  `${kept ? 'Every promise was kept' : 'A promise was broken'} (seed ${options.seed}, ${elapsed()}).`,
+  `${kept ? 'Every promise was kept' : 'A promise was broken'} (seed ${options.seed}, ${elapsed()}, ${memory}).`,
 );
+if (options.history) writeFileSync(options.history, JSON.stringify(history));
 process.exitCode = kept ? 0 : 1;

@@ -8,32 +8,46 @@ const SLOWEST_ANSWER_MS = 20;
 
 export interface ChaosReceiver {
   url: string;
+  /** How many deliveries have come, retries and repeats included. */
+  arrivals(): number;
   /** Leaves the webhook's next request unanswered until `answer` is called. */
   holdNext(webhook: string): { arrived: Promise<void>; answer(): void };
   close(): Promise<void>;
 }
 
+interface Envelope {
+  /** Only in a batch. */
+  id?: string;
+  data: { number: number };
+}
+
 /** Writes every request into `calls`. It takes a moment over each, and refuses a few the first time. */
 export async function startChaosReceiver(seed: number, calls: Call[]): Promise<ChaosReceiver> {
-  const seen = new Set<string>();
+  const refusedOnce = new Set<string>();
   const holds = new Map<string, () => Promise<void>>();
+  // A million calls then share one copy of each name.
+  const names = new Map<string, string>();
+  let arrivals = 0;
 
   const { url, close } = await startReceiver(
     async ({ path, text, headers, time }, response) => {
-      const webhook = path.slice(1);
-      const { number } = (JSON.parse(text) as { data: { number: number } }).data;
-      const delivery = `${webhook} ${number}`;
+      const webhook = names.get(path) ?? names.set(path, path.slice(1)).get(path)!;
+      const envelopes = [JSON.parse(text) as Envelope | Envelope[]].flat();
+      const numbers = envelopes.map(({ data }) => data.number);
+      const ids = envelopes.map(({ id = String(headers['webhook-id']) }) => (chance(0, id) * 2 ** 30) | 0);
+      const first = `${webhook} ${numbers[0]}`;
       const hold = holds.get(webhook);
-      const refused = !hold && !seen.has(delivery) && chance(seed, 'refuse', delivery) < REFUSED_SHARE;
+      const refused = !hold && !refusedOnce.has(first) && chance(seed, 'refuse', first) < REFUSED_SHARE;
       holds.delete(webhook);
-      seen.add(delivery);
+      if (refused) refusedOnce.add(first);
+      arrivals += numbers.length;
 
       const signedAt = Number(headers['webhook-timestamp']) * 1000;
-      const call: Call = { webhook, number, signedAt, startedAt: time, endedAt: Infinity, refused };
+      const call: Call = { webhook, numbers, ids, signedAt, startedAt: time, endedAt: Infinity, refused };
       const end = (): void => void (call.endedAt = Math.min(call.endedAt, Date.now()));
       calls.push(call);
       response.on('close', end);
-      await (hold?.() ?? sleep(SLOWEST_ANSWER_MS * chance(seed, 'delay', delivery)));
+      await (hold?.() ?? sleep(SLOWEST_ANSWER_MS * chance(seed, 'delay', first)));
       end();
       return refused ? 500 : 200;
     },
@@ -46,5 +60,5 @@ export async function startChaosReceiver(seed: number, calls: Call[]): Promise<C
     const arrived = new Promise<void>((resolve) => holds.set(webhook, () => (resolve(), answered)));
     return { arrived, answer };
   }
-  return { url, holdNext, close };
+  return { url, arrivals: () => arrivals, holdNext, close };
 }

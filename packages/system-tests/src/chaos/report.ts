@@ -1,12 +1,13 @@
+import type { Check, Findings } from './check-promises.ts';
 import type { History } from './history.ts';
-import type { Audit, Check } from './ledger.ts';
-import { FAULT_KINDS } from './schedule.ts';
+import { FAULT_KINDS, type FaultKind } from './schedule.ts';
 
 const EXAMPLES = 5;
 
 const TITLES: Record<Check, string> = {
   lost: 'Lost',
-  overlap: 'Overlapping calls',
+  invented: 'Made twice, or never published',
+  limit: "Calls beyond a webhook's limits",
   order: 'Out of order',
   repeat: 'Repeats that no fault accounts for',
   stall: 'Lanes that stood still too long',
@@ -15,30 +16,38 @@ const TITLES: Record<Check, string> = {
 
 const figure = (value: number): string => value.toLocaleString('en');
 const row = (title: string, ...cells: string[]): string =>
-  title.padEnd(40) + cells.map((cell) => cell.padStart(10)).join('');
+  title.padEnd(40) + cells.map((cell) => cell.padStart(13)).join('');
 
-export function formatReport({ events, calls, faults }: History, audit: Audit): string {
-  const stalls = audit.stallsMs.toSorted((a, b) => a - b).map((ms) => `${(ms / 1000).toFixed(1)} s`);
+/** How many of the victims' lanes were taken over, and their median and longest wait. */
+function stallsAfter(kind: FaultKind, { stalls }: Findings): string[] {
+  const waits = stalls.flatMap((stall) => (stall.kind === kind ? stall.ms : [])).sort((a, b) => a - b);
+  if (waits.length === 0) return [];
+  const seconds = [waits[Math.floor(waits.length / 2)]!, waits.at(-1)!].map(
+    (ms) => `${(ms / 1000).toFixed(1)} s`,
+  );
+  return [figure(waits.length), ...seconds];
+}
+
+export function formatReport({ events, calls, faults }: History, findings: Findings): string {
   return [
-    row('Fault', 'times', 'repeats'),
+    row('Fault', 'times', 'repeats', 'lanes moved', 'median wait', 'longest'),
     ...FAULT_KINDS.map((kind) =>
       row(
         `  ${kind}`,
         figure(faults.filter((fault) => fault.kind === kind).length),
-        figure(audit.repeats[kind] ?? 0),
+        figure(findings.repeats[kind] ?? 0),
+        ...stallsAfter(kind, findings),
       ),
     ),
     '',
-    row('Deliveries', figure(audit.deliveries)),
+    row('Deliveries', figure(findings.deliveries)),
     row('Requests', figure(calls.length)),
+    row('  with several events', figure(calls.filter(({ numbers }) => numbers.length > 1).length)),
     row('  refused on purpose', figure(calls.filter(({ refused }) => refused).length)),
-    row('  written late by a resumed worker', figure(audit.lateCalls)),
+    row('  written late by a resumed worker', figure(findings.lateCalls)),
     row('Jobs that went with Redis, not stored', figure(events.filter(({ forfeited }) => forfeited).length)),
-    row('Lanes taken over', figure(stalls.length)),
-    row('  median wait', stalls[Math.floor(stalls.length / 2)] ?? '-'),
-    row('  longest wait', stalls.at(-1) ?? '-'),
     '',
-    ...Object.entries(audit.breaches).flatMap(([check, breaches]) => [
+    ...Object.entries(findings.breaches).flatMap(([check, breaches]) => [
       row(TITLES[check as Check], figure(breaches.length)),
       ...breaches.slice(0, EXAMPLES).map((breach) => `  ${breach}`),
     ]),

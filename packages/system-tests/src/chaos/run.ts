@@ -1,50 +1,74 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { cleanUpList, query } from '@hooklane/testkit';
+import type { DeliveryStatus } from '@hooklane/core';
+import { cleanUpList } from '@hooklane/testkit';
+import { type Application, startApplication, type WayIn } from './application.ts';
+import { checkPromises, longestStallMs } from './check-promises.ts';
+import { canFillDisk } from './disk.ts';
 import { runFaults } from './faults.ts';
 import { type Fleet, startFleet } from './fleet.ts';
 import type { History } from './history.ts';
-import { audit, LONGEST_STALL_MS } from './ledger.ts';
 import { runLoad, subscribeToLoad } from './load.ts';
-import { createPublishers } from './publishers.ts';
-import { startChaosReceiver } from './receiver.ts';
-import { type FaultKind, planFaults } from './schedule.ts';
+import { type ChaosReceiver, startChaosReceiver } from './receiver.ts';
+import { FAULT_KINDS, type FaultKind, planFaults } from './schedule.ts';
 
 export interface ChaosOptions {
   seed: number;
   /** The least number. The load goes on until the faults are over. */
   deliveries: number;
   faults: number;
+  kinds: readonly FaultKind[];
+  ways: readonly WayIn[];
+  /** In seconds. A frozen or isolated worker is away for longer than this, so it sets the length of a run. */
+  lease: number;
+}
+
+export interface Stage {
+  fleet: Fleet;
+  application: Application;
+  receiver: ChaosReceiver;
+  history: History;
+}
+
+/** Every kind of fault that this machine allows. */
+export function possibleKinds(): FaultKind[] {
+  return FAULT_KINDS.filter((kind) => kind !== 'fill-disk' || canFillDisk());
 }
 
 /** About what a fault takes with its calm. It sets the rate of the load. */
-const SECONDS_PER_FAULT = 5.5;
+const secondsPerFault = (lease: number): number => 2 + lease / 8;
 
-/** Runs the fleet under load and faults, and gives what happened, for the ledger to judge. */
+/** Runs the fleet under load and faults, and gives what happened, for `checkPromises` to judge. */
 export async function runChaos(
-  { seed, deliveries, faults }: ChaosOptions,
-  onStrike: (kind: FaultKind, history: History) => void = () => {},
+  { seed, deliveries, faults, kinds, ways, lease }: ChaosOptions,
+  onStrike: (kind: FaultKind, stage: Stage) => void = () => {},
 ): Promise<History> {
-  const history: History = { webhooks: [], events: [], calls: [], faults: [], mishaps: [] };
+  const history: History = {
+    leaseMs: lease * 1000,
+    webhooks: [],
+    events: [],
+    calls: [],
+    faults: [],
+    mishaps: [],
+  };
   const cleanUp = cleanUpList();
   try {
     const receiver = cleanUp.add(await startChaosReceiver(seed, history.calls), ({ close }) => close());
-    const fleet = await startFleet(cleanUp, history.mishaps);
-    const publishers = createPublishers(fleet, receiver.url, history, cleanUp);
-    await subscribeToLoad(publishers);
+    const fleet = await startFleet(cleanUp, history, kinds.includes('fill-disk'));
+    const application = startApplication(fleet, receiver.url, history, cleanUp);
+    const stage: Stage = { fleet, application, receiver, history };
+    await subscribeToLoad(stage, ways);
 
     let calm = false;
-    const perSecond = deliveries / (Math.max(faults, 1) * SECONDS_PER_FAULT);
-    const outcomes = await Promise.allSettled([
-      runLoad(publishers, history, { deliveries, perSecond, mayEnd: () => calm }),
-      runFaults({ fleet, publishers, receiver, history }, planFaults(seed, faults), (kind) =>
-        onStrike(kind, history),
-      ).finally(() => (calm = true)),
+    const perSecond = deliveries / (faults * secondsPerFault(lease));
+    const note = (error: unknown): void => void history.mishaps.push(String(error));
+    await Promise.all([
+      runLoad(stage, { ways, deliveries, perSecond, mayEnd: () => calm }).catch(note),
+      runFaults(stage, planFaults(seed, faults, kinds), (kind) => onStrike(kind, stage))
+        .catch(note)
+        .finally(() => (calm = true)),
     ]);
-    for (const outcome of outcomes)
-      if (outcome.status === 'rejected') history.mishaps.push(String(outcome.reason));
-
-    await drain(fleet, history);
-    await publishers.settleForfeits();
+    await application.settle().catch(note);
+    await drain(stage).catch(note);
     return history;
   } finally {
     await cleanUp.run();
@@ -52,16 +76,16 @@ export async function runChaos(
 }
 
 /** Waits until all has arrived and is recorded, or until nothing has ended for longer than any lane may wait. */
-async function drain({ postgres }: Fleet, history: History): Promise<void> {
-  let fewest = Infinity;
-  for (let movedAt = Date.now(); ; await sleep(1000)) {
-    const open = await query(postgres.url, `SELECT FROM deliveries WHERE status <> 'success'`);
-    if (open.length === 0 && audit(history).breaches.lost.length === 0) return;
+async function drain({ application, history }: Stage): Promise<void> {
+  let before = Infinity;
+  for (let movedAt = Date.now(); ; await sleep(500)) {
+    const { counts } = await application.send<{ counts: Record<DeliveryStatus, number> }>('GET', '/stats');
+    const open = counts.not_run + counts.retrying + counts.failure;
+    if (open === 0 && checkPromises(history).breaches.lost.length === 0) return;
     // Requests alone are no progress: a broken worker may repeat one for ever.
-    if (open.length < fewest) [fewest, movedAt] = [open.length, Date.now()];
-    if (Date.now() - movedAt < LONGEST_STALL_MS) continue;
-    if (open.length > 0)
-      history.mishaps.push(`${open.length} deliveries did not end as a success in Postgres`);
+    if (open !== before) [before, movedAt] = [open, Date.now()];
+    if (Date.now() - movedAt < longestStallMs(history)) continue;
+    if (open !== 0) history.mishaps.push(`Not every delivery ended as a success: ${JSON.stringify(counts)}`);
     return;
   }
 }

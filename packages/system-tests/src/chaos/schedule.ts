@@ -8,9 +8,12 @@ export const FAULT_KINDS = [
   'flush-redis',
   'kill-redis',
   'crash-postgres',
+  'fail-over',
+  'fill-disk',
   'cut-connections',
   'half-open-connections',
   'rolling-restart',
+  'rolling-upgrade',
 ] as const;
 
 export type FaultKind = (typeof FAULT_KINDS)[number];
@@ -23,14 +26,14 @@ export interface PlannedFault {
   dice: number;
 }
 
-/** Rounds of every kind of fault, each round in an order of its own. */
-export function planFaults(seed: number, count: number): PlannedFault[] {
+/** Rounds of every one of `kinds`, each round in an order of its own. */
+export function planFaults(seed: number, count: number, kinds: readonly FaultKind[]): PlannedFault[] {
   return Array.from({ length: count }, (_, index) => {
-    const round = Math.floor(index / FAULT_KINDS.length);
-    const kinds = FAULT_KINDS.toSorted((a, b) => chance(seed, round, a) - chance(seed, round, b));
+    const round = Math.floor(index / kinds.length);
+    const shuffled = kinds.toSorted((a, b) => chance(seed, round, a) - chance(seed, round, b));
     return {
-      kind: kinds[index % kinds.length]!,
-      afterMs: 500 + Math.round(1000 * chance(seed, 'calm', index)),
+      kind: shuffled[index % kinds.length]!,
+      afterMs: Math.round(600 * chance(seed, 'calm', index)),
       dice: chance(seed, 'dice', index),
     };
   });

@@ -1,0 +1,41 @@
+// The application's side of the queue `hooklane-events`.
+import { EVENTS_QUEUE } from '@hooklane/queue';
+import { Queue } from 'bullmq';
+import type { CleanUp } from './fleet.ts';
+import type { Published } from './history.ts';
+
+export interface Jobs {
+  /** `published` has the history's entry for each of `events`. */
+  add(events: { id: string }[], published: Published[]): Promise<void>;
+  /** Runs something that empties Redis, and marks the jobs that were unfinished then as forfeited. */
+  whileRedisIsEmptied(empty: () => Promise<void>): Promise<void>;
+}
+
+export function openJobs(redisUrl: string, cleanUp: CleanUp): Jobs {
+  const queue = new Queue(EVENTS_QUEUE, { connection: { url: redisUrl } });
+  cleanUp.add(queue, () => queue.close()).on('error', () => {}); // It reconnects by itself.
+  /** By their jobs' names, which Hooklane leaves alone. */
+  const inRedis = new Map<string, Published>();
+
+  // Adding and emptying take turns, so that it is known exactly which jobs Redis held.
+  let isFree = Promise.resolve();
+  const inTurn = (work: () => Promise<void>): Promise<void> => (isFree = isFree.then(work));
+
+  return {
+    add: (events, published) =>
+      inTurn(async () => {
+        await queue.addBulk(events.map((data) => ({ name: data.id, data })));
+        for (const [index, { id }] of events.entries()) inRedis.set(id, published[index]!);
+      }),
+
+    whileRedisIsEmptied: (empty) =>
+      inTurn(async () => {
+        for (const job of await queue.getJobs(['waiting', 'active', 'delayed'])) {
+          // One that was finished and removed meanwhile comes back empty.
+          if (job) inRedis.get(job.name)!.forfeited = true;
+        }
+        inRedis.clear();
+        await empty();
+      }),
+  };
+}
