@@ -7,6 +7,7 @@ import {
   type Service,
   type Settings,
   startService,
+  startTracing,
   whitelistsOf,
 } from '@hooklane/runtime';
 import { openStore } from '@hooklane/store';
@@ -23,6 +24,7 @@ export { ROUTES };
 export function startApi(settings: Settings, logger: Logger): Promise<Service> {
   return startService(async (onStop) => {
     checkExposure(settings);
+    const tracer = await startTracing(settings, logger, 'api', onStop);
     const { db, keyring } = await openStore(settings);
     onStop(db.close);
 
@@ -42,6 +44,7 @@ export function startApi(settings: Settings, logger: Logger): Promise<Service> {
       publisher: createPublisher(db, waker.wake, GUESTS.find(({ registry }) => registry)?.registry),
       postgresFaults: createFaultLog(logger, 'Postgres'),
       metrics: createMetrics(),
+      tracer,
     });
     const { server, drain } = createHttpServer(app);
     const url = await listen(server, settings.host, settings.port, 'PORT');

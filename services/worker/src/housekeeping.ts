@@ -78,6 +78,10 @@ function eventOf({ name, lane, uuid, description, target, details }: Notice): Su
 
 async function beat({ id, db, postgresFaults }: Context, lanes: Lanes): Promise<void> {
   const { running } = lanes.load();
-  await announceWorker(db, { id, host: hostname(), pid: process.pid, version: VERSION, lanes: running }, PROCESS_TABLE);
+  await announceWorker(
+    db,
+    { id, host: hostname(), pid: process.pid, version: VERSION, lanes: running },
+    PROCESS_TABLE,
+  );
   postgresFaults.recovered();
 }

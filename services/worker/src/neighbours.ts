@@ -25,11 +25,15 @@ function isGone(pid: number): boolean {
   }
 }
 
-export async function takeOverFromDead({ db, logger }: Context, wake: (lanes: LaneId[]) => void): Promise<void> {
+export async function takeOverFromDead(
+  { db, logger }: Context,
+  wake: (lanes: LaneId[]) => void,
+): Promise<void> {
   for (const { id, pid } of PROCESS_TABLE ? await listWorkersIn(db, PROCESS_TABLE) : []) {
     if (!isGone(pid)) continue;
     const lanes = await forgetDeadWorker(db, id);
-    if (lanes.length > 0) logger.warn('A worker has died, and its lanes are free', { pid, lanes: lanes.length });
+    if (lanes.length > 0)
+      logger.warn('A worker has died, and its lanes are free', { pid, lanes: lanes.length });
     wake(lanes);
   }
 }

@@ -43,6 +43,26 @@ export interface NewEvent {
   secure?: boolean;
 }
 
+/** CloudEvents 1.0. Any other member is an extension. */
+export interface CloudEvent {
+  specversion: '1.0';
+  /** With `source` and `target`, it makes the event safe to publish again. */
+  id: string;
+  source: string;
+  /** The event's name. */
+  type: string;
+  subject?: string;
+  time?: string;
+  datacontenttype?: string;
+  dataschema?: string;
+  /** The tenant or object that the event belongs to. */
+  target?: string;
+  /** The event's `orderingKey`. */
+  partitionkey?: string;
+  data?: unknown;
+  data_base64?: string;
+}
+
 export interface Receipt {
   id: string;
   duplicate: boolean;
@@ -68,6 +88,8 @@ export interface EventSummary {
   name: string;
   target: string | null;
   test: boolean;
+  /** The payload is erased, and reads `null`. */
+  erased?: boolean;
   /** How many webhooks it was queued for. */
   deliveries: number;
   createdAt: string;
@@ -171,6 +193,8 @@ export interface Delivery {
   /** `createdAt` in whole seconds. */
   triggeredAt: string;
   createdAt: string;
+  /** When it was last retried by hand or replayed. */
+  requeuedAt?: string;
   finishedAt: string | null;
   _links: Record<string, Link | Link[]>;
 }

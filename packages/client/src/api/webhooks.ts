@@ -155,7 +155,10 @@ export interface WebhookDefinition {
 
 export interface WebhookStatus {
   paused: boolean;
+  pausedByHand: boolean;
   pausedUntil: string | null;
+  slowedUntil: string | null;
+  failingSince: string | null;
   pending: number;
   oldestPendingAt: string | null;
   lastSuccessAt: string | null;

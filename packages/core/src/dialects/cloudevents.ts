@@ -1,4 +1,5 @@
 import type { Delivery } from '../delivery/delivery.ts';
+import { originalCloudEvent } from '../events/cloud-event-origin.ts';
 import { RawJson, toJson } from '../json/index.ts';
 import { newStandardSecret } from '../signing/standard-webhooks.ts';
 import { type Dialect, sendsBody } from './dialect.ts';
@@ -17,10 +18,15 @@ export const cloudevents: Dialect = {
   }),
 };
 
-/** `source` and `id` together must be unique, which an event's own id is only within its target. */
+/** An event that came as a CloudEvent leaves as the same one. */
 function cloudEvent({ uuid, event }: Delivery): string {
+  if (event.cloudEvent) {
+    const original = originalCloudEvent(event.cloudEvent, event.payload);
+    return toJson({ time: event.createdAt, ...original, eventid: event.id, target: event.target });
+  }
   return toJson({
     specversion: '1.0',
+    // `source` and `id` together must be unique, which an event's own id is only within its target.
     id: uuid,
     source: '/hooklane',
     type: event.name,

@@ -6,4 +6,5 @@ export * from './event.ts';
 export * from './event-type.ts';
 export * from './names.ts';
 export * from './parse-event.ts';
+export { payloadAt } from './payload.ts';
 export * from './traceparent.ts';

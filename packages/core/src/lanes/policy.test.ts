@@ -61,9 +61,15 @@ const ACTIONS = {
   'publish late': (world, each) => world.publish(each, 10, { late: true }),
   commit: (world) => world.commit(),
   ping: (world) => world.publish('', 10, { kind: 'ping' }),
-  answer: (world, index, answer, random) => world.open[0] && world.answer(pick(world.open, index), answer, random),
+  answer: (world, index, answer, random) =>
+    world.open[0] && world.answer(pick(world.open, index), answer, random),
   wait: (world, ms) => (world.now += ms),
-  edit: (world, delivery) => (Object.assign(world.webhook, { delivery }), world.revise()),
+  edit(world, delivery) {
+    world.revise(
+      Boolean(delivery.ordered) === Boolean(world.webhook.delivery.ordered) ? {} : { bookmark: 0 },
+    );
+    world.webhook.delivery = delivery;
+  },
   pause: (world, ms) => world.revise({ pausedByHandUntil: world.now + ms }),
   resume: (world) => world.revise({ pausedByHandUntil: undefined }),
   cancel: (world, index) => world.revise({}, pick(world.pending, index), { ended: 'cancelled' }),
@@ -96,10 +102,22 @@ function expectPromisesKept({ deliveries, at, options, beside, before }: any, ea
   };
 
   broken('no more calls than allowed', beside.length >= concurrency);
-  broken('not twice at once', sentBeside.some(({ id }) => ids.includes(id)));
-  broken('nothing that has ended', before.rows.some(({ ended }) => ended));
-  broken('nothing before it is due', before.rows.some(({ dueAt }) => dueAt > at));
-  broken('never twice when told so', before.rows.some(({ started }) => started));
+  broken(
+    'not twice at once',
+    sentBeside.some(({ id }) => ids.includes(id)),
+  );
+  broken(
+    'nothing that has ended',
+    before.rows.some(({ ended }) => ended),
+  );
+  broken(
+    'nothing before it is due',
+    before.rows.some(({ dueAt }) => dueAt > at),
+  );
+  broken(
+    'never twice when told so',
+    before.rows.some(({ started }) => started),
+  );
   broken('no more events than allowed', ids.length > (batch?.maxEvents ?? 1));
   const bytes = deliveries.reduce((sum, delivery) => sum + delivery.bytes + 1, 1);
   broken('no more bytes than allowed', ids.length > 1 && bytes > batch.maxBytes);
@@ -108,19 +126,36 @@ function expectPromisesKept({ deliveries, at, options, beside, before }: any, ea
   const { health, pausedByHandUntil } = before.stored;
   broken('no request in a pause', health.pausedUntil > at || pausedByHandUntil > at);
   const askedToWait = earlier.some(({ endedAt, exchange, deliveries: [{ kind }] }) => {
-    return exchange?.response?.status === 503 && kind === 'event' && endedAt + 3000 > at && !beside.some((open) => open.endedAt === endedAt);
+    return (
+      exchange?.response?.status === 503 &&
+      kind === 'event' &&
+      endedAt + 3000 > at &&
+      !beside.some((open) => open.endedAt === endedAt)
+    );
   });
   broken('Retry-After holds the lane', askedToWait);
-  const counted = earlier.filter((request) => request.options === options && !request.lost && request.at > at - 1000);
+  const counted = earlier.filter(
+    (request) => request.options === options && !request.lost && request.at > at - 1000,
+  );
   broken('the rate limit', counted.length >= (rateLimit?.max ?? Infinity));
   const sentBefore = (row) =>
-    earlier.some((request) => request.options === options && request.exchange?.response?.status !== 400 &&
-      request.deliveries.some(({ id, revision }) => id === row.id && revision === row.revision));
+    earlier.some(
+      (request) =>
+        request.options === options &&
+        request.exchange?.response?.status !== 400 &&
+        request.deliveries.some(({ id, revision }) => id === row.id && revision === row.revision),
+    );
   broken('an empty schedule means one request', retrySchedule?.length === 0 && before.rows.some(sentBefore));
 
   const overtakes = (row) =>
-    before.pending.some(({ id, kind, orderingKey }) => kind === 'event' && orderingKey === row.orderingKey && id < row.id && !ids.includes(id));
-  broken('order within a key', ordered && (before.rows.some(overtakes) || String(ids) !== String(ids.toSorted((a, b) => a - b))));
+    before.pending.some(
+      ({ id, kind, orderingKey }) =>
+        kind === 'event' && orderingKey === row.orderingKey && id < row.id && !ids.includes(id),
+    );
+  broken(
+    'order within a key',
+    ordered && (before.rows.some(overtakes) || String(ids) !== String(ids.toSorted((a, b) => a - b))),
+  );
 }
 
 test('no history of publishes, answers, edits, pauses and crashes breaks a promise', () => {
@@ -159,7 +194,15 @@ describe('in one history', () => {
     ACTIONS.publish(world, Array(8).fill(''), 10);
     answerAll(world, (ids) => status(ids.includes(3) ? 422 : 200));
 
-    expect(idsOf(world)).toEqual([[1, 2, 3, 4, 5, 6, 7, 8], [1, 2, 3, 4], [1, 2], [3, 4], [3], [4], [5, 6, 7, 8]]);
+    expect(idsOf(world)).toEqual([
+      [1, 2, 3, 4, 5, 6, 7, 8],
+      [1, 2, 3, 4],
+      [1, 2],
+      [3, 4],
+      [3],
+      [4],
+      [5, 6, 7, 8],
+    ]);
     expect(world.pending).toMatchObject([{ id: 3, failures: 1 }]);
     expect(world.stored.health.failedAt).toEqual([]);
   });

@@ -12,10 +12,11 @@ export async function queueTest(
   { id: lane, subscription }: StoredWebhook,
   kind: Exclude<DeliveryKind, 'event'>,
   sample: NewEvent & Origin,
+  freshId?: string,
 ): Promise<string> {
   const uuid = timeOrderedUuid(Date.now());
   // With an id of its own, a test can neither collide with a real event nor pass for it.
-  const event = { ...sample, id: undefined, target: subscription.target ?? sample.target };
+  const event = { ...sample, id: freshId, target: subscription.target ?? sample.target };
   const match = matchEvent(subscription, event);
   const triggers = match.fires ? triggersOf(subscription, match.matchedRules) : undefined;
   await reviseLanes(tx, [lane]);

@@ -9,17 +9,29 @@ const keyring = createKeyring([Buffer.alloc(32)]);
 const text = fc.string({ unit: 'grapheme', maxLength: 300, size: 'max' });
 
 test('a transcript opens as it was, whatever its body makes of its payloads', () => {
-  const use = fc.constantFrom<(payload: string) => string>((p) => p, (p) => p.toUpperCase(), () => '', (p) => p + p);
+  const use = fc.constantFrom<(payload: string) => string>(
+    (p) => p,
+    (p) => p.toUpperCase(),
+    () => '',
+    (p) => p + p,
+  );
   const history = fc.array(fc.tuple(text, text, use), { minLength: 1, maxLength: 3 });
   fc.assert(
     fc.property(history, fc.nat(3000), (parts, cut) => {
-      const events = parts.map(([payload], index) => ({ uuid: `${index}`, payload: JSON.stringify(payload) as any }));
+      const events = parts.map(([payload], index) => ({
+        uuid: `${index}`,
+        payload: JSON.stringify(payload) as any,
+      }));
       const whole = parts.map(([, own, made], index) => own + made(events[index]!.payload)).join();
-      const transcript = { request: { method: 'POST', url: 'u', headers: {}, body: whole.slice(0, cut).toWellFormed() } };
+      const transcript = {
+        request: { method: 'POST', url: 'u', headers: {}, body: whole.slice(0, cut).toWellFormed() },
+      };
 
       const { record, part } = sealTranscript(keyring, transcript, events);
       const payloads = events.map(({ payload }) => payload);
-      expect(transcriptOf(keyring, openRecord(keyring, record ?? part!.sealed), part?.sealed, payloads)).toEqual(transcript);
+      expect(
+        transcriptOf(keyring, openRecord(keyring, record ?? part!.sealed), part?.sealed, payloads),
+      ).toEqual(transcript);
     }),
     { seed: 14, numRuns: 200 },
   );

@@ -26,7 +26,10 @@ const LIMITS = `SET lock_timeout = 0;
 /** Gives the names of those that it built: none if another process is at it. It may be cut off at any moment. */
 export async function buildIndexes(db: Database, signal?: AbortSignal): Promise<string[]> {
   if ((await db.query(UNBUILT)).length === 0 || signal?.aborted) return [];
-  const client = newPostgresClient(db.url, 'DATABASE_URL', { application_name: 'hooklane-migrate', keepAlive: true });
+  const client = newPostgresClient(db.url, 'DATABASE_URL', {
+    application_name: 'hooklane-migrate',
+    keepAlive: true,
+  });
   const run = async <Row>(text: string, values?: unknown[]): Promise<Row[]> =>
     rowsOf(await client.query<unknown[]>({ text, values, rowMode: 'array' }));
   const close = (): void => void client.end();

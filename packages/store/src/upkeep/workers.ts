@@ -38,7 +38,10 @@ export function listLiveWorkers(db: Queryable): Promise<WorkerRecord[]> {
   );
 }
 
-export function listWorkersIn(db: Queryable, processTable: string): Promise<Pick<WorkerRecord, 'id' | 'pid'>[]> {
+export function listWorkersIn(
+  db: Queryable,
+  processTable: string,
+): Promise<Pick<WorkerRecord, 'id' | 'pid'>[]> {
   return db.query('SELECT id, pid FROM workers WHERE process_table = $1', [processTable]);
 }
 

@@ -73,11 +73,7 @@ export async function updateWebhook(
     const reason = disabledReason ?? 'It was disabled through the API';
     await addNotice(tx, id, OPERATIONAL_EVENTS.disabled, { reason });
   }
-  await reviseLane(
-    tx,
-    id,
-    !definition.enabled || !stored.enabled || definition.request.url !== stored.request.url,
-  );
+  await reviseLanes(tx, [id], laneChanges(stored, definition));
   await fileRoutes(tx, id, definition);
   return openWebhook(keyring, row as WebhookRow);
 }
@@ -91,9 +87,14 @@ export async function deleteWebhook(tx: Transaction, id: LaneId): Promise<void> 
   await fileRoutes(tx, id);
 }
 
-/** What a receiver has answered says nothing of another URL, or of the time after the webhook is enabled again. */
-function reviseLane(tx: Transaction, id: LaneId, forgetFailures: boolean): Promise<void> {
-  return reviseLanes(tx, [id], ['throttled_until = NULL', ...(forgetFailures ? [FORGET_FAILURES] : [])]);
+function laneChanges(before: WebhookDefinition, after: WebhookDefinition): string[] {
+  const changes = ['throttled_until = NULL'];
+  // What a receiver has answered says nothing of another URL, or of the time after the webhook is enabled again.
+  if (!before.enabled || !after.enabled || before.request.url !== after.request.url)
+    changes.push(FORGET_FAILURES);
+  // The bookmark may have passed deliveries that stood behind a retry, and no longer do.
+  if (orderingOf(before) !== orderingOf(after)) changes.push('bookmark = 0');
+  return changes;
 }
 
 async function fileRoutes(tx: Transaction, id: LaneId, definition?: WebhookDefinition): Promise<void> {

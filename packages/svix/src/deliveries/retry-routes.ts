@@ -7,7 +7,7 @@ import { examplesIn, readTypes } from '../event-types/store.ts';
 import { idOf, newId } from '../frame/ids.ts';
 import { readInput, refuse } from '../frame/input.ts';
 import { changingRoute, MANAGING } from '../frame/route.ts';
-import { eventFrom } from '../messages/publish.ts';
+import { eventFrom } from '../messages/read.ts';
 import { findMessage, type Message, messageIn } from '../messages/store.ts';
 import { MessageView, messageView } from '../messages/view.ts';
 import { listOfMessage } from './store.ts';

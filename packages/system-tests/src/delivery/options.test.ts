@@ -7,7 +7,11 @@ const itemsOf = (request: { text: string }) => JSON.parse(request.text);
 const batchesOf = (webhook) => webhook.requests().map((request) => itemsOf(request).map(({ data }) => data));
 
 describeOnBothQueues('lane options', (queue) => {
-  const stack = useStack({ ...queue, workers: 2, env: { HOOKLANE_SWEEP_INTERVAL: '1h', HOOKLANE_RETRY_MAX: '1h', HOOKLANE_PAUSE_AFTER: '2' } });
+  const stack = useStack({
+    ...queue,
+    workers: 2,
+    env: { HOOKLANE_SWEEP_INTERVAL: '1h', HOOKLANE_RETRY_MAX: '1h', HOOKLANE_PAUSE_AFTER: '2' },
+  });
   const publishKeyed = (webhook, keys: string[]) => {
     const events = keys.map((orderingKey, payload) => ({ name: webhook.event, orderingKey, payload }));
     return stack.api.post('/events/batch').send({ events }).expect(202);
@@ -26,7 +30,11 @@ describeOnBothQueues('lane options', (queue) => {
 
   test('a batch is one signed array, and each delivery has its own attempt with the bytes that were sent', async () => {
     const webhook = await stack.addWebhook({ delivery: { batch: { maxEvents: 10 } } });
-    await publishAll(stack, webhook, range(25).map((index) => ({ index, note: 'x'.repeat(50) })));
+    await publishAll(
+      stack,
+      webhook,
+      range(25).map((index) => ({ index, note: 'x'.repeat(50) })),
+    );
 
     const deliveries = await webhook.settled(25);
     const requests = webhook.requests();
@@ -68,7 +76,11 @@ describeOnBothQueues('lane options', (queue) => {
     const deliveries = await webhook.settled(16);
     expect(deliveries.filter(({ status }) => status === 'success')).toHaveLength(15);
     expect(deliveries[5]).toMatchObject({ failureReason: 'exhausted', attemptsMade: 6 });
-    expect(batchesOf(webhook).filter((batch) => batch.includes(5)).map(({ length }) => length)).toEqual([16, 8, 4, 2, 1, 1]);
+    expect(
+      batchesOf(webhook)
+        .filter((batch) => batch.includes(5))
+        .map(({ length }) => length),
+    ).toEqual([16, 8, 4, 2, 1, 1]);
   });
 
   test('parallel calls fill the limit and no more, and a free one takes a new event', async () => {
@@ -87,7 +99,9 @@ describeOnBothQueues('lane options', (queue) => {
   });
 
   test('keys go in parallel, each in its order', async () => {
-    const webhook = await stack.addWebhook({ delivery: { ordered: true, concurrency: 8, timeoutSeconds: 60 } });
+    const webhook = await stack.addWebhook({
+      delivery: { ordered: true, concurrency: 8, timeoutSeconds: 60 },
+    });
     const { open, answer } = holdAll(webhook);
     await publishKeyed(webhook, ['a', 'a', 'a', 'a', 'a', 'b', 'c', 'b']);
     await webhook.received(3);
@@ -119,7 +133,10 @@ describeOnBothQueues('lane options', (queue) => {
     [429, { 'retry-after': '1800' }],
     [503, { 'retry-after': '1800' }],
   ])('%i with %j holds the whole lane, pauses nothing, and lets a test through', async (code, headers) => {
-    const webhook = await stack.addWebhook({}, (_request, response) => void response.writeHead(code, headers).end());
+    const webhook = await stack.addWebhook(
+      {},
+      (_request, response) => void response.writeHead(code, headers).end(),
+    );
     await publishAll(stack, webhook, range(12));
     await attempted(webhook, 1);
     await passThroughLane(stack, webhook);
@@ -149,7 +166,9 @@ describe('a worker whose room one target has filled', () => {
     let release!: (status: number) => void;
     const released = new Promise<number>((resolve) => (release = resolve));
     const [name, delivery] = [`hang.${target}`, { timeoutSeconds: 60 }];
-    const hanging = await Promise.all(range(30).map(() => stack.addWebhook({ target, events: [name], delivery }, () => released)));
+    const hanging = await Promise.all(
+      range(30).map(() => stack.addWebhook({ target, events: [name], delivery }, () => released)),
+    );
     const inFlight = () => hanging.filter((webhook) => webhook.requests().length > 0).length;
     await stack.api.post('/events').send({ name, target }).expect(202);
     await waitFor(() => inFlight() >= 17);

@@ -37,18 +37,26 @@ test.each([
   ['the payload in an envelope', {}, 0],
   ['the payload in another form', { dialect: 'launchpad' }, 0],
   ['a large template', { request: { body: { own: noise(8000), n: '${event.payload.n}' } } }, 5000],
-])('ten attempts with %s keep it once, and show it after an edit and a rotation', async (_, definition, ownBytes) => {
-  const webhook = await stack.addWebhook({ ...definition, delivery: { retrySchedule: Array(9).fill(0) } }, () => 500);
-  const { id } = await webhook.publish({ n: 1, text: noise(8000) });
-  const [{ uuid }] = await webhook.settled();
-  await stack.api.post(`${webhook.href}/secret/rotate`).expect(200);
-  await webhook.edit({ request: { url: `${webhook.url}/new`, headers: { 'x-new': '1' } } });
+])(
+  'ten attempts with %s keep it once, and show it after an edit and a rotation',
+  async (_, definition, ownBytes) => {
+    const webhook = await stack.addWebhook(
+      { ...definition, delivery: { retrySchedule: Array(9).fill(0) } },
+      () => 500,
+    );
+    const { id } = await webhook.publish({ n: 1, text: noise(8000) });
+    const [{ uuid }] = await webhook.settled();
+    await stack.api.post(`${webhook.href}/secret/rotate`).expect(200);
+    await webhook.edit({ request: { url: `${webhook.url}/new`, headers: { 'x-new': '1' } } });
 
-  const { attempts } = await stack.delivery(uuid);
-  expect(attempts.map(({ request }) => request.body)).toEqual(webhook.requests().map(({ text }) => text));
-  expect(attempts[9].request.headers).toMatchObject({ 'user-agent': webhook.requests()[9]!.headers['user-agent'] });
-  expect(await saidAbout(id)).toBeLessThan(4000 + ownBytes);
-});
+    const { attempts } = await stack.delivery(uuid);
+    expect(attempts.map(({ request }) => request.body)).toEqual(webhook.requests().map(({ text }) => text));
+    expect(attempts[9].request.headers).toMatchObject({
+      'user-agent': webhook.requests()[9]!.headers['user-agent'],
+    });
+    expect(await saidAbout(id)).toBeLessThan(4000 + ownBytes);
+  },
+);
 
 test('an attempt that is in flight when its payload is erased leaves nothing behind', async () => {
   const webhook = await stack.addWebhook({ dialect: 'launchpad' });
@@ -60,7 +68,9 @@ test('an attempt that is in flight when its payload is erased leaves nothing beh
 
   expect(await attempted(webhook, 1)).toMatchObject([{ failureReason: 'erased' }]);
   expect(await saidAbout(id)).toBe(0);
-  expect(await sql('SELECT payload, packed FROM events WHERE key = $1', [id])).toEqual([{ payload: null, packed: null }]);
+  expect(await sql('SELECT payload, packed FROM events WHERE key = $1', [id])).toEqual([
+    { payload: null, packed: null },
+  ]);
 });
 
 test('erasing one event of a batch erases all that was said in it, and no other payload', async () => {
@@ -91,7 +101,8 @@ test('a delivery that commits late is sent, and before the next of its key', asy
     );
     // Over a second of sending gives the bookmark every chance to pass it.
     let sent = 0;
-    for (const until = Date.now() + 1200; Date.now() < until; await webhook.received(++sent)) await webhook.publish('early');
+    for (const until = Date.now() + 1200; Date.now() < until; await webhook.received(++sent))
+      await webhook.publish('early');
     await slow.query('COMMIT');
     await webhook.publish('next');
     await webhook.settled(sent + 2);
@@ -102,7 +113,9 @@ test('a delivery that commits late is sent, and before the next of its key', asy
 
   const passed = `SELECT FROM lanes JOIN deliveries USING (webhook_id) JOIN events ON events.uuid = event_uuid
                   WHERE key = $1 AND bookmark > id`;
-  await waitFor(async () => (await passThroughLane(stack, webhook)) && (await sql(passed, [late.body.id])).length === 1);
+  await waitFor(
+    async () => (await passThroughLane(stack, webhook)) && (await sql(passed, [late.body.id])).length === 1,
+  );
 });
 
 test('a fan-out that is too large for a group is stored whole, beside small events', async () => {
@@ -122,20 +135,32 @@ test('a fan-out that is too large for a group is stored whole, beside small even
 
   expect([first.body.deliveries, second.body.deliveries, other.deliveries]).toEqual([2100, 2100, 1]);
   expect([first.body.duplicate, second.body.duplicate].sort()).toEqual([false, true]);
-  expect(await sql(`SELECT count(DISTINCT webhook_id)::integer FROM deliveries WHERE event_name = 'wide'`)).toEqual([{ count: 2100 }]);
+  expect(
+    await sql(`SELECT count(DISTINCT webhook_id)::integer FROM deliveries WHERE event_name = 'wide'`),
+  ).toEqual([{ count: 2100 }]);
   await sql(`DELETE FROM deliveries WHERE event_name = 'wide'`);
 });
 
 test('payloads go before their records, but not while a delivery needs them', async () => {
   await stack.addWorker({ HOOKLANE_PAYLOAD_RETENTION: '300ms' });
-  const [waiting, done] = [await stack.addWebhook({ delivery: { retrySchedule: [3600] } }, () => 500), await stack.addWebhook()];
+  const [waiting, done] = [
+    await stack.addWebhook({ delivery: { retrySchedule: [3600] } }, () => 500),
+    await stack.addWebhook(),
+  ];
   await waiting.publish('needed');
   const { id } = await done.publish('finished', { id: 'erased-by-age' });
   const [[pending], [finished]] = [await attempted(waiting, 1), await done.settled()];
   await waitFor(async () => (await saidAbout(id)) === 0);
 
-  expect(await stack.delivery(finished.uuid)).toMatchObject({ status: 'success', payload: null, attempts: [{ statusCode: 200 }] });
-  expect(await stack.delivery(pending.uuid)).toMatchObject({ payload: 'needed', attempts: [{ request: {} }] });
+  expect(await stack.delivery(finished.uuid)).toMatchObject({
+    status: 'success',
+    payload: null,
+    attempts: [{ statusCode: 200 }],
+  });
+  expect(await stack.delivery(pending.uuid)).toMatchObject({
+    payload: 'needed',
+    attempts: [{ request: {} }],
+  });
   expect(await done.publish('finished', { id })).toMatchObject({ duplicate: true });
   await stack.stopWorkers();
 });
@@ -154,7 +179,11 @@ test('an index that a migration left is built in the background, also after a bu
   await waitFor(async () => (await indexes()).length === 2);
   stop.abort();
   expect(await cutOff).toEqual([]);
-  await waitFor(async () => (await sql(`SELECT FROM pg_stat_progress_create_index WHERE datname = current_database()`)).length === 0);
+  await waitFor(
+    async () =>
+      (await sql(`SELECT FROM pg_stat_progress_create_index WHERE datname = current_database()`)).length ===
+      0,
+  );
   await writer.end();
   expect(await indexes()).toContainEqual({ name: 'wanted', valid: false });
 

@@ -108,7 +108,10 @@ describeWith('redis-server', 'worker processes', () => {
   test("a killed worker's neighbour takes its lanes without waiting for their leases", async () => {
     const doomed = await spawnWorker({ HOOKLANE_LEASE: '1h' });
     const { webhook, numbers } = await inFlight();
-    const sentOnce = await stack.addWebhook({ delivery: { retrySchedule: [], timeoutSeconds: 60 } }, (_request, _response) => {});
+    const sentOnce = await stack.addWebhook(
+      { delivery: { retrySchedule: [], timeoutSeconds: 60 } },
+      (_request, _response) => {},
+    );
     await sentOnce.publish();
     await sentOnce.received();
     await stack.addWorker();

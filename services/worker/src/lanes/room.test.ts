@@ -9,7 +9,10 @@ function ask(room, count: number, who: (index: number) => Claimant, amount = 1) 
 
 test('twenty greedy targets leave room for the next', () => {
   const room = createRoom(1000, 500);
-  const shares = Array.from({ length: 20 }, (_, hog) => ask(room, 2500, () => ({ target: `${hog}`, crowd: 'bulk' })).length);
+  const shares = Array.from(
+    { length: 20 },
+    (_, hog) => ask(room, 2500, () => ({ target: `${hog}`, crowd: 'bulk' })).length,
+  );
   expect(shares.slice(0, 3)).toEqual([900, 12, 10]);
   expect(room.tryEnter({ target: 'quiet', crowd: 'alone' })).toBeDefined();
 });
@@ -26,7 +29,9 @@ test('failing lanes get no more than their limit between them', () => {
 
 test('what comes free goes to the waiting targets in turn', () => {
   const room = createRoom(3, 3);
-  const [first, second] = ['first', 'second'].map((target) => ask(room, 10, () => ({ target, crowd: 'bulk' })));
+  const [first, second] = ['first', 'second'].map((target) =>
+    ask(room, 10, () => ({ target, crowd: 'bulk' })),
+  );
   for (const leave of first!.splice(0)) leave();
   expect([first!.length, second!.length]).toEqual([2, 1]);
 });

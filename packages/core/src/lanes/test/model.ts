@@ -1,5 +1,14 @@
 // One lane in a world of its own: a table of deliveries, a worker that follows the policy, and a receiver's log.
-import { afterAnswer, afterFail, afterRead, afterSend, nextStep, lookAhead, rulesOf, type Lane } from '../index.ts';
+import {
+  afterAnswer,
+  afterFail,
+  afterRead,
+  afterSend,
+  nextStep,
+  lookAhead,
+  rulesOf,
+  type Lane,
+} from '../index.ts';
 
 const SERVER = {
   retryInitialMs: 1000,
@@ -22,7 +31,13 @@ export class World {
   rows: any[] = [];
   /** Rows that have their ids, and are not committed yet. */
   uncommitted: any[] = [];
-  stored: any = { health: { failedAt: [], probing: false }, calls: [], bookmark: 0, revision: 0, dueAt: undefined };
+  stored: any = {
+    health: { failedAt: [], probing: false },
+    calls: [],
+    bookmark: 0,
+    revision: 0,
+    dueAt: undefined,
+  };
   /** The worker's copy, while it holds the lease. */
   held?: { lane: Lane; revision: number; changed: boolean };
   /** Every request, with what was true when it started. */
@@ -43,7 +58,16 @@ export class World {
 
   publish(orderingKey: string, bytes: number, { late = false, kind = 'event' } = {}) {
     const id = ++this.#lastId;
-    const row = { uuid: `d${id}`, id, kind, orderingKey, bytes, urgent: kind !== 'event', attemptsMade: 0, failures: 0 };
+    const row = {
+      uuid: `d${id}`,
+      id,
+      kind,
+      orderingKey,
+      bytes,
+      urgent: kind !== 'event',
+      attemptsMade: 0,
+      failures: 0,
+    };
     this.uncommitted.push({ ...row, dueAt: this.now, windowStartedAt: this.now, revision: 0 });
     if (!late) this.commit(this.uncommitted.length - 1);
     if (kind !== 'event') this.revise();
@@ -62,8 +86,18 @@ export class World {
   }
 
   requeue(row: any, reset: boolean) {
-    const again = { ended: undefined, started: false, batchLimit: undefined, dueAt: this.now, revision: row.revision + 1 };
-    this.revise({}, row, { ...again, forced: !reset, ...(reset && { failures: 0, windowStartedAt: this.now }) });
+    const again = {
+      ended: undefined,
+      started: false,
+      batchLimit: undefined,
+      dueAt: this.now,
+      revision: row.revision + 1,
+    };
+    this.revise({}, row, {
+      ...again,
+      forced: !reset,
+      ...(reset && { failures: 0, windowStartedAt: this.now }),
+    });
   }
 
   crash() {
@@ -83,7 +117,8 @@ export class World {
       const step = nextStep(held.lane, this.now, leaving);
       if (step.do === 'wait') return;
       if (step.do === 'release') return this.#release(step.dueAt);
-      if (step.do === 'read') this.#read(Math.max(FIRST_READ, lookAhead(held.lane)) + held.lane.inFlight.flat().length);
+      if (step.do === 'read')
+        this.#read(Math.max(FIRST_READ, lookAhead(held.lane)) + held.lane.inFlight.flat().length);
       else if (step.do === 'send') this.#send(step.deliveries);
       else if (step.do === 'fail') this.#record(afterFail(held.lane, step.deliveries, step.reason), false);
       else throw new Error(`An enabled webhook was told to ${step.do}`);
@@ -119,7 +154,12 @@ export class World {
       const row = this.rows.find(({ id }) => id === delivery.id);
       row.attemptsMade += Number(attempted);
       if (row.revision !== delivery.revision || (row.ended && status !== 'success')) continue;
-      Object.assign(row, { failures, batchLimit, started: false, ended: status === 'retrying' ? undefined : (failureReason ?? status) });
+      Object.assign(row, {
+        failures,
+        batchLimit,
+        started: false,
+        ended: status === 'retrying' ? undefined : (failureReason ?? status),
+      });
       if (retryAt !== undefined) Object.assign(row, { dueAt: retryAt, urgent: false, forced: false });
     }
     this.#save();
@@ -145,7 +185,10 @@ export class World {
     const keepsOrder = this.webhook.delivery.ordered === true;
     const behind = (row, blocks) =>
       keepsOrder &&
-      pending.some((other) => other.id < row.id && other.orderingKey === row.orderingKey && awaitsRetry(other) && blocks(other));
+      pending.some(
+        (other) =>
+          other.id < row.id && other.orderingKey === row.orderingKey && awaitsRetry(other) && blocks(other),
+      );
     const retries = pending
       .filter((row) => awaitsRetry(row) && row.dueAt <= now && !behind(row, ({ dueAt }) => dueAt > now))
       .sort((a, b) => a.dueAt - b.dueAt || a.id - b.id)
@@ -159,7 +202,8 @@ export class World {
       .filter((row) => !behind(row, ({ dueAt, id }) => dueAt > now || id < from))
       .slice(0, asked);
     const later = pending.filter((row) => awaitsRetry(row) && row.dueAt > now).map(({ dueAt }) => dueAt);
-    const copies = (rows) => rows.map((row) => ({ ...row, key: keepsOrder && row.kind === 'event' ? row.orderingKey : undefined }));
+    const copies = (rows) =>
+      rows.map((row) => ({ ...row, key: keepsOrder && row.kind === 'event' ? row.orderingKey : undefined }));
 
     const reading = {
       at: now,
@@ -173,7 +217,12 @@ export class World {
       nextRetryAt: later.length > 0 ? Math.min(...later) : undefined,
     };
     const settledId = Math.min(this.#lastId + 1, ...this.uncommitted.map(({ id }) => id)) - 1;
-    const lane = afterRead({ ...stored, rules: rulesOf(this.webhook, SERVER) }, reading, held?.lane.inFlight ?? [], settledId);
+    const lane = afterRead(
+      { ...stored, rules: rulesOf(this.webhook, SERVER) },
+      reading,
+      held?.lane.inFlight ?? [],
+      settledId,
+    );
     this.held = { lane, revision: stored.revision, changed: held?.changed ?? false };
   }
 }
