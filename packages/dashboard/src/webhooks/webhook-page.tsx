@@ -4,6 +4,7 @@ import { request } from '../api/request.ts';
 import type { Delivery, DeliveryList, Webhook, WebhookStatus } from '../api/types.ts';
 import { useResource } from '../api/use-resource.ts';
 import { DeliveryTable } from '../deliveries/delivery-table.tsx';
+import { Runs } from '../deliveries/runs.tsx';
 import { ReplayButton } from '../deliveries/replay.tsx';
 import { SavedWarnings } from '../editor/warnings.tsx';
 import { ActionButton } from '../parts/button.tsx';
