@@ -157,7 +157,9 @@ describe('every route', () => {
     const before = await ownersView();
 
     const traces = new RegExp(
-      [theirs.mark, theirs.webhook, theirs.delivery, theirs.key, theirs.link, theirs.url].join('|'),
+      [theirs.mark, theirs.webhook, theirs.delivery, theirs.key, theirs.link, theirs.run, theirs.url].join(
+        '|',
+      ),
     );
     for (const route of ROUTES) {
       const [who, ofTenants, toPortal] = WHO_MAY[nameOf(route)]!;

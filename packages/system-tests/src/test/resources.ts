@@ -14,6 +14,7 @@ export interface Resources {
   delivery: string;
   key: string;
   link: string;
+  run: string;
   /** Of the pact between `${mark}-web` and `${mark}-api`, which is the operator's. */
   sha: string;
 }
@@ -22,7 +23,7 @@ export const nameOf = ({ method, path }: Route) => `${method} ${path}`;
 
 export function absentResources({ receiver }: Client): Resources {
   const id = randomUUID();
-  const ids = { webhook: id, event: id, delivery: id, key: id, link: id };
+  const ids = { webhook: id, event: id, delivery: id, key: id, link: id, run: id };
   return { mark: 'absent', url: receiver.url, ...ids, sha: '0'.repeat(40) };
 }
 
@@ -47,6 +48,8 @@ export async function createResources(client: Client, mark: string, target?: str
   const [{ uuid: delivery }] = await webhook.deliveries();
   const { id: key } = await createKey(client, ['read'], target, mark);
   const { id: link } = await createLink(client, target ?? mark);
+  await client.api.post(`${webhook.href}/replay`).send({ until: '2020-01-01' }).expect(202);
+  const [{ id: run }] = (await client.api.get('/runs').query({ webhook: webhook.uuid })).body._embedded.runs;
   const pact = await client.api
     .put(`/pacts/provider/${mark}-api/consumer/${mark}-web/version/1`)
     .send({ interactions: [{ description: mark }] })
@@ -56,15 +59,15 @@ export async function createResources(client: Client, mark: string, target?: str
     .post(`${new URL(href).pathname}/verification-results`)
     .send({ success: true, providerApplicationVersion: '1' })
     .expect(201);
-  return { mark, url: webhook.url, webhook: webhook.uuid, event, delivery, key, link, sha };
+  return { mark, url: webhook.url, webhook: webhook.uuid, event, delivery, key, link, run, sha };
 }
 
 /** The value of each parameter in a route's path. */
 export function paramsOf({ path }: Route, resources: Resources): Record<string, string> {
-  const { mark, webhook, event, delivery, key, link, sha } = resources;
+  const { mark, webhook, event, delivery, key, link, run, sha } = resources;
   return {
     uuid: path.startsWith('/triggered-webhooks') ? delivery : webhook,
-    id: { 'api-keys': key, 'portal-links': link }[path.split('/')[1]!] ?? event,
+    id: { 'api-keys': key, 'portal-links': link, runs: run }[path.split('/')[1]!] ?? event,
     name: `${mark}.made`,
     consumer: `${mark}-web`,
     provider: `${mark}-api`,

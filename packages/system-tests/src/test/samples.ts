@@ -115,6 +115,8 @@ const SAMPLES: Record<string, (url: string) => object> = {
     reset: true,
     dryRun: false,
   }),
+  Cancel: () => ({ since: '2026-01-01', until: '2126-01-01T00:00:00Z', status: ['retrying'], dryRun: false }),
+  'POST /webhooks/:uuid/pause': () => ({ until: '2126-01-01T00:00:00Z' }),
   NewPortalLink: () => ({ target: 'acme', expiresInSeconds: 60, readOnly: true, dialect: 'standard' }),
   'POST /api-keys': () => ({ name: 'Café', scopes: ['read', 'publish'] }),
 };

@@ -20,6 +20,7 @@ export const WHO_MAY: Access = {
   'GET /events': ['read', 'within'],
   'GET /events/:id': ['read', 'own'],
   'GET /events/:id/near-misses': ['read', 'own'],
+  'DELETE /events/:id/payload': ['manage', 'own'],
 
   'GET /event-types': ['read', 'shared', 'portal'],
   'GET /event-types/:name': ['read', 'shared', 'portal'],
@@ -39,6 +40,7 @@ export const WHO_MAY: Access = {
   'POST /webhooks/:uuid/ping': ['manage', 'own', 'portal'],
   'POST /webhooks/:uuid/execute': ['manage', 'own', 'portal'],
   'GET /webhooks/:uuid/status': ['read', 'own', 'portal'],
+  'POST /webhooks/:uuid/pause': ['manage', 'own', 'portal'],
   'POST /webhooks/:uuid/resume': ['manage', 'own', 'portal'],
   'GET /webhooks/:uuid/secret': ['manage', 'own', 'portal'],
   'PUT /webhooks/:uuid/secret': ['manage', 'own', 'portal'],
@@ -49,7 +51,12 @@ export const WHO_MAY: Access = {
   'GET /triggered-webhooks/:uuid': ['read', 'own', 'portal'],
   'GET /triggered-webhooks/:uuid/logs': ['read', 'own', 'portal'],
   'POST /triggered-webhooks/:uuid/retry': ['manage', 'own', 'portal'],
+  'POST /triggered-webhooks/:uuid/cancel': ['manage', 'own', 'portal'],
   'POST /webhooks/:uuid/replay': ['manage', 'own', 'portal'],
+  'POST /webhooks/:uuid/cancel': ['manage', 'own', 'portal'],
+  'GET /runs': ['read', 'within', 'portal'],
+  'GET /runs/:id': ['read', 'own', 'portal'],
+  'POST /runs/:id/stop': ['manage', 'own', 'portal'],
 
   'POST /api-keys': ['admin', 'within'],
   'GET /api-keys': ['admin', 'within'],
