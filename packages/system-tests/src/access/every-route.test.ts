@@ -10,6 +10,7 @@ import {
   pathOf,
   type Resources,
   type Route,
+  withApplication,
 } from '../test/resources.ts';
 import { sampleBody } from '../test/samples.ts';
 import { useStack } from '../test/stack.ts';
@@ -26,6 +27,9 @@ const stack = useStack({
 });
 
 const listed = Object.keys(WHO_MAY).sort();
+const endsToken = (route: Route) => WHO_MAY[nameOf(route)]?.[1] === 'itself';
+/** A portal token is of no use after it has logged out. */
+const IN_TURN = ROUTES.toSorted((a, b) => Number(endsToken(a)) - Number(endsToken(b)));
 const bearer = async (scope: string, target?: string) =>
   `Bearer ${(await createKey(stack, [scope], target)).key}`;
 
@@ -93,7 +97,7 @@ describe('every route', () => {
   ) {
     const found: Record<string, unknown> = {};
     const expected: Record<string, unknown> = {};
-    for (const route of ROUTES) {
+    for (const route of IN_TURN) {
       const { status } = await call(route, absentResources(stack), authorization, undefined, url);
       const [who, , toPortal] = WHO_MAY[nameOf(route)]!;
       const open = who === 'everybody' || (allowed.includes(who) && (!portal || toPortal));
@@ -136,7 +140,9 @@ describe('every route', () => {
     ["a tenant's key", 'globex', false],
     ['a portal token', 'initech', true],
   ])('shows %s nothing of another target, and lets it change nothing there', async (_, other, portal) => {
-    const theirs = await createResources(stack, other, other);
+    const theirs = await withApplication(stack, await createResources(stack, other, other));
+    const attempts = `/api/v1/app/${other}/attempt/msg/${theirs.svix!.message}`;
+    theirs.svix!.attempt = await waitFor(async () => (await stack.api.get(attempts)).body.data[0].id);
     await waitFor(async () => (await stack.delivery(theirs.delivery)).finishedAt);
     const own = await createResources(stack, portal ? 'acme-2' : 'acme', 'acme');
     const owner = await bearer('admin', other);
@@ -161,11 +167,17 @@ describe('every route', () => {
         '|',
       ),
     );
-    for (const route of ROUTES) {
+    for (const route of IN_TURN) {
       const [who, ofTenants, toPortal] = WHO_MAY[nameOf(route)]!;
       const tenancy = portal && !toPortal && who !== 'everybody' ? 'refused' : ofTenants;
       const { status, text } = await call(route, theirs, stranger, sampleBody(route, own.url));
-      const expected = { own: /^404$/, refused: /^403$/, within: /^20\d$/, shared: /^(200|404)$/ }[tenancy];
+      const expected = {
+        own: /^404$/,
+        refused: /^403$/,
+        within: /^20\d$/,
+        shared: /^(200|204|404)$/,
+        itself: portal ? /^204$/ : /^400$/,
+      }[tenancy];
       expect([nameOf(route), `${status}`, text]).toEqual([
         nameOf(route),
         expect.stringMatching(expected),

@@ -1,6 +1,6 @@
 import { ROUTES } from '@hooklane/api';
 import { rawRequest } from '@hooklane/testkit';
-import { createResources, nameOf } from '../test/resources.ts';
+import { createResources, nameOf, type Route, withApplication } from '../test/resources.ts';
 import { useCappedApi } from './test/capped-api.ts';
 import { malformedRequests } from './test/malformed.ts';
 
@@ -17,13 +17,14 @@ test('10,000 malformed requests over every route cause no 5xx and no crash', asy
   const faults: string[] = [];
 
   for (let round = 0; round < ROUNDS; round++) {
-    const resources = await createResources(capped, `round${round}`);
+    const resources = await withApplication(capped, await createResources(capped, `round${round}`));
     const routes = Array.from(
       { length: REQUESTS_IN_A_ROUND },
       (_, at) => weighted[(round * REQUESTS_IN_A_ROUND + at) % weighted.length],
     );
-    // Deleting comes last, so that the others find something to work on.
-    routes.sort((a, b) => Number(a.method === 'DELETE') - Number(b.method === 'DELETE'));
+    // Deleting comes last, and a part before its whole, so that the others find something to work on.
+    const lateness = ({ method, path }: Route) => (method === 'DELETE' ? 1 / path.length : 0);
+    routes.sort((a, b) => lateness(a) - lateness(b));
     const pending = routes.map((route) => [route, malformed(route, resources)] as const).values();
     async function sendAll() {
       for (const [route, request] of pending) {
@@ -49,7 +50,7 @@ test('10,000 malformed requests over every route cause no 5xx and no crash', asy
     stderr: capped.server.stderr,
   }).toEqual({ faults: [], logged: [], stderr: '' });
   // They went deep: many were close enough to be taken, and many far enough to be refused.
-  for (const status of [200, 201, 202, 400, 404]) expect(statuses.get(status)).toBeGreaterThan(100);
+  for (const status of [200, 201, 202, 400, 404, 422]) expect(statuses.get(status)).toBeGreaterThan(100);
   await capped.api.get('/readyz').expect(200);
   expect(capped.receiver.connections).toBe(0);
 }, 600_000);

@@ -2,7 +2,7 @@ import { brotliCompressSync, deflateSync, gzipSync } from 'node:zlib';
 import { ROUTES } from '@hooklane/api';
 import { type RawRequest, rawRequest } from '@hooklane/testkit';
 import type { TestWebhook } from '../test/client.ts';
-import { createResources, nameOf, pathOf } from '../test/resources.ts';
+import { createResources, nameOf, pathOf, withApplication } from '../test/resources.ts';
 import { sampleBody } from '../test/samples.ts';
 import { useStack } from '../test/stack.ts';
 
@@ -51,7 +51,7 @@ describe('JSON as people send it', () => {
   });
 
   test('every route that reads JSON takes UTF-16, and names the place of an error', async () => {
-    const resources = await createResources(stack, 'utf16');
+    const resources = await withApplication(stack, await createResources(stack, 'utf16'));
     for (const route of ROUTES.filter(({ body }) => body)) {
       const request = { method: route.method, path: pathOf(route, resources) };
       const json = JSON.stringify(sampleBody(route, resources.url), null, 2);

@@ -22,8 +22,13 @@ export async function responseChecker(url: string): Promise<(response: Response)
     const path = templates.find(
       ({ path, pattern }) => pattern.test(pathname) && document.paths[path][method],
     )?.path;
-    const status = String(response.status);
-    const described = path && document.paths[path][method].responses[status];
+    const responses = path ? document.paths[path][method].responses : {};
+    // A guest's routes have errors of their own form.
+    const status =
+      response.status < 400 || response.status in responses || !responses.default?.content
+        ? String(response.status)
+        : 'default';
+    const described = path && responses[status];
     if (!described && response.status < 400) throw new Error(`${call}, which the OpenAPI document lacks`);
 
     const place = described

@@ -17,7 +17,16 @@ export interface Resources {
   run: string;
   /** Of the pact between `${mark}-web` and `${mark}-api`, which is the operator's. */
   sha: string;
+  /** Svix's names. They name nothing until `withApplication` has made them. */
+  svix?: Record<'app' | 'endpoint' | 'message' | 'attempt', string>;
 }
+
+const NOT_IN_SVIX = {
+  app: 'absent',
+  endpoint: 'absent',
+  message: 'absent',
+  attempt: `atmpt_${'1'.repeat(27)}`,
+};
 
 export const nameOf = ({ method, path }: Route) => `${method} ${path}`;
 
@@ -62,6 +71,22 @@ export async function createResources(client: Client, mark: string, target?: str
   return { mark, url: webhook.url, webhook: webhook.uuid, event, delivery, key, link, run, sha };
 }
 
+/** Adds an application of Svix's, with an endpoint and a message for it. */
+export async function withApplication({ api }: Client, resources: Resources): Promise<Resources> {
+  const { mark, url } = resources;
+  const [app, eventType] = [`/api/v1/app/${mark}`, `svix.${mark}`];
+  await api.put(app).send({ name: mark }).expect(201);
+  const endpoint = await api
+    .post(`${app}/endpoint`)
+    .send({ url, description: mark, eventTypes: [eventType] })
+    .expect(201);
+  const message = await api.post(`${app}/msg`).send({ eventType, payload: { mark } }).expect(202);
+  return {
+    ...resources,
+    svix: { ...NOT_IN_SVIX, app: mark, endpoint: endpoint.body.id, message: message.body.id },
+  };
+}
+
 /** The value of each parameter in a route's path. */
 export function paramsOf({ path }: Route, resources: Resources): Record<string, string> {
   const { mark, webhook, event, delivery, key, link, run, sha } = resources;
@@ -79,6 +104,7 @@ export function paramsOf({ path }: Route, resources: Resources): Record<string, 
     metadata: 'e30',
     relation: 'webhooks',
     type: 'validation-error',
+    ...(resources.svix ?? NOT_IN_SVIX),
   };
 }
 

@@ -1,4 +1,5 @@
 import { nameOf, type Route } from './resources.ts';
+import { SVIX_SAMPLES } from './svix-samples.ts';
 
 const event = () => ({
   name: 'sample.made',
@@ -83,6 +84,7 @@ const contracts = () => ({
 
 /** By the title of a body's schema, or else by route. */
 const SAMPLES: Record<string, (url: string) => object> = {
+  ...SVIX_SAMPLES,
   'POST /events': event,
   'POST /events/batch': () => ({ events: [event(), { id: 'sample-1', name: 'other' }] }),
   'PUT /event-types/:name': () => ({

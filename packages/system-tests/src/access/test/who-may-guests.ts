@@ -3,6 +3,9 @@ import type { Access } from './who-may.ts';
 const PAIR = '/pacts/provider/:provider/consumer/:consumer';
 const CONTENT = `${PAIR}/pact-version/:sha`;
 const PACTICIPANT = '/pacticipants/:pacticipant';
+const APP = '/api/v1/app/:app';
+const ENDPOINT = `${APP}/endpoint/:endpoint`;
+const MESSAGE = `${APP}/msg/:message`;
 
 /** The rows of the APIs that Hooklane answers for other products. */
 export const GUESTS: Access = {
@@ -53,4 +56,46 @@ export const GUESTS: Access = {
   [`DELETE ${PACTICIPANT}/branches/:name`]: ['publish', 'refused'],
   'GET /diagnostic/status/heartbeat': ['everybody', 'shared'],
   'GET /doc/:relation': ['everybody', 'shared'],
+
+  'GET /api/v1/app': ['read', 'within'],
+  'POST /api/v1/app': ['manage', 'within'],
+  [`GET ${APP}`]: ['read', 'own'],
+  [`PUT ${APP}`]: ['manage', 'own'],
+  [`PATCH ${APP}`]: ['manage', 'own'],
+  [`DELETE ${APP}`]: ['manage', 'own'],
+  [`GET ${APP}/endpoint`]: ['read', 'own', 'portal'],
+  [`POST ${APP}/endpoint`]: ['manage', 'own', 'portal'],
+  [`GET ${ENDPOINT}`]: ['read', 'own', 'portal'],
+  [`PUT ${ENDPOINT}`]: ['manage', 'own', 'portal'],
+  [`PATCH ${ENDPOINT}`]: ['manage', 'own', 'portal'],
+  [`DELETE ${ENDPOINT}`]: ['manage', 'own', 'portal'],
+  [`GET ${ENDPOINT}/headers`]: ['read', 'own', 'portal'],
+  [`PUT ${ENDPOINT}/headers`]: ['manage', 'own', 'portal'],
+  [`PATCH ${ENDPOINT}/headers`]: ['manage', 'own', 'portal'],
+  [`GET ${ENDPOINT}/secret`]: ['manage', 'own', 'portal'],
+  [`POST ${ENDPOINT}/secret/rotate`]: ['manage', 'own', 'portal'],
+  [`GET ${ENDPOINT}/stats`]: ['read', 'own', 'portal'],
+  [`GET ${ENDPOINT}/msg`]: ['read', 'own', 'portal'],
+  [`POST ${ENDPOINT}/recover`]: ['manage', 'own', 'portal'],
+  [`POST ${ENDPOINT}/send-example`]: ['manage', 'own', 'portal'],
+  [`GET ${APP}/msg`]: ['read', 'own'],
+  [`POST ${APP}/msg`]: ['publish', 'own'],
+  [`GET ${MESSAGE}`]: ['read', 'own'],
+  [`DELETE ${MESSAGE}/content`]: ['manage', 'own'],
+  [`GET ${MESSAGE}/endpoint`]: ['read', 'own', 'portal'],
+  [`POST ${MESSAGE}/endpoint/:endpoint/resend`]: ['manage', 'own', 'portal'],
+  [`GET ${MESSAGE}/attempt/:attempt`]: ['read', 'own', 'portal'],
+  [`DELETE ${MESSAGE}/attempt/:attempt/content`]: ['manage', 'own'],
+  [`GET ${APP}/attempt/endpoint/:endpoint`]: ['read', 'own', 'portal'],
+  [`GET ${APP}/attempt/msg/:message`]: ['read', 'own', 'portal'],
+  'GET /api/v1/event-type': ['read', 'shared', 'portal'],
+  'POST /api/v1/event-type': ['manage', 'refused'],
+  'GET /api/v1/event-type/:name': ['read', 'shared', 'portal'],
+  'PUT /api/v1/event-type/:name': ['manage', 'refused'],
+  'PATCH /api/v1/event-type/:name': ['manage', 'refused'],
+  'DELETE /api/v1/event-type/:name': ['manage', 'refused'],
+  'POST /api/v1/auth/app-portal-access/:app': ['manage', 'own'],
+  'POST /api/v1/auth/logout': ['any key', 'itself', 'portal'],
+  'GET /api/v1/health': ['everybody', 'shared'],
+  'GET /api/v1/health/ping': ['everybody', 'shared'],
 };

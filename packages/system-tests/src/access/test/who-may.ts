@@ -4,9 +4,9 @@ export type Who = 'everybody' | 'any key' | 'read' | 'publish' | 'manage' | 'adm
 
 /**
  * What a key with a target gets. `own`: 404 for what is another's. `within`: an answer that is limited to its target.
- * `shared`: the same as everybody. `refused`: 403.
+ * `shared`: the same as everybody. `refused`: 403. `itself`: it ends a portal token, and does nothing to a key.
  */
-export type Tenancy = 'own' | 'within' | 'shared' | 'refused';
+export type Tenancy = 'own' | 'within' | 'shared' | 'refused' | 'itself';
 
 /** A row that ends in `portal` is open to a link's token. Every other route refuses one. */
 export type Access = Record<string, [Who, Tenancy, 'portal'?]>;
