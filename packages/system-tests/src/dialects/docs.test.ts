@@ -5,13 +5,14 @@ import { packageRoot } from '@hooklane/runtime';
 import { useStack } from '../test/stack.ts';
 
 const stack = useStack({ workers: 0 });
+const PLAIN = { firehose: true, request: { url: 'http://127.0.0.1/' } };
 const read = (page: string) => readFileSync(join(packageRoot(), 'docs', page), 'utf8');
 
-test.each(['webhooks.md', 'dialects.md', 'migrating.md'])(
+test.each(['concepts.md', 'webhooks.md', 'delivery.md', 'dialects.md', 'migrating.md'])(
   'every definition in %s is accepted',
   async (page) => {
     const definitions = [...read(page).matchAll(/^```json\n(.*?)^```/gms)].map(([, text]) =>
-      JSON.parse(text!),
+      page === 'delivery.md' ? { ...PLAIN, delivery: JSON.parse(text!) } : JSON.parse(text!),
     );
     expect(definitions.length).toBeGreaterThan(0);
     // A preview checks all that saving does, and leaves nothing that could call the example's URL.

@@ -51,6 +51,7 @@ const OUTCOMES: Record<string, (stack: Stack, runner: Runner, printed: string) =
       '"id":"invoice-42","duplicate":true',
       '"id":"import-7-0","duplicate":false',
       '"id":"import-7-1","duplicate":false',
+      expect.stringMatching(/^"id":"ce-\w+","duplicate":false/),
     ]);
     expect(await stored(stack, 'invoice-45')).toMatchObject({ payload: { amount: 120 } });
   },
@@ -78,7 +79,8 @@ const OUTCOMES: Record<string, (stack: Stack, runner: Runner, printed: string) =
   },
 };
 
-for (const page of readdirSync(DOCS).filter((name) => name.endsWith('.md'))) {
+// The tutorial starts its own server and receiver, in tutorial.test.ts.
+for (const page of readdirSync(DOCS).filter((name) => name.endsWith('.md') && name !== 'tutorial.md')) {
   const examples = examplesOf(read(page));
   if (examples.length === 0) continue;
   const redis = examples.some(({ text }) => text.includes('REDIS_URL'));

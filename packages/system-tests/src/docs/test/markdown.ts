@@ -30,16 +30,19 @@ function statementsOf(script: string): string[] {
   return statements;
 }
 
+/** A page's fenced blocks, without their indentation. */
+export function blocksOf(markdown: string): (Omit<Example, 'kind'> & { language: string })[] {
+  return [...markdown.matchAll(/^( *)```(\w*)(?: title="([\w.-]+)")?\n([^]*?)^\1```$/gm)].map((match) => ({
+    language: match[2]!,
+    title: match[3],
+    text: match[4]!.replace(new RegExp(`^${match[1]}`, 'gm'), ''),
+    line: markdown.slice(0, match.index).split('\n').length,
+  }));
+}
+
 /** A page's remote commands and SDK examples, in order, with the files and `curl` calls that they build on. */
 export function examplesOf(markdown: string): Example[] {
-  const blocks = [...markdown.matchAll(/^( *)```(\w*)(?: title="([\w.-]+)")?\n([^]*?)^\1```$/gm)].map(
-    (match) => ({
-      language: match[2]!,
-      title: match[3],
-      text: match[4]!.replace(new RegExp(`^${match[1]}`, 'gm'), ''),
-      line: markdown.slice(0, match.index).split('\n').length,
-    }),
-  );
+  const blocks = blocksOf(markdown);
   const isShell = (language: string) => ['sh', 'bash', 'shell'].includes(language);
   if (!blocks.some(({ language, text }) => (isShell(language) ? CALLS_REMOTE : USES_SDK).test(text)))
     return [];

@@ -1,12 +1,12 @@
 import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { packageRoot } from '@hooklane/runtime';
-import { builtCommand, runHooklane, scratchFolder } from '@hooklane/testkit';
+import { builtCommand, runHooklane, type ScratchFolder, scratchFolder } from '@hooklane/testkit';
 import type { Stack } from '../../test/stack.ts';
 import { type Example, withLocalOrigins } from './markdown.ts';
 
 /** `tail` never ends by itself, so it is ended once it has printed. A `curl` that gets an error status fails. */
-const prelude = ([node, script]: string[]) => `set -euo pipefail
+export const prelude = ([node, script]: string[]) => `set -euo pipefail
 curl() { command curl --silent --show-error --fail-with-body "$@"; echo; }
 npx() { [ "$1" = hooklane ] && "$@"; }
 hooklane() {
@@ -27,12 +27,18 @@ export interface Runner {
   close(): void;
 }
 
-/** Runs examples as a user would: in a folder where the built package is installed. */
+/** A folder where the built package is installed. */
+export function usersFolder(): ScratchFolder {
+  const folder = scratchFolder();
+  mkdirSync(join(folder.path, 'node_modules'));
+  symlinkSync(packageRoot(), join(folder.path, 'node_modules/hooklane'));
+  symlinkSync(join(packageRoot(), 'node_modules/bullmq'), join(folder.path, 'node_modules/bullmq'));
+  return folder;
+}
+
+/** Runs examples as a user would. */
 export function createRunner(stack: Stack): Runner {
-  const { path: folder, remove } = scratchFolder();
-  mkdirSync(join(folder, 'node_modules'));
-  symlinkSync(packageRoot(), join(folder, 'node_modules/hooklane'));
-  symlinkSync(join(packageRoot(), 'node_modules/bullmq'), join(folder, 'node_modules/bullmq'));
+  const { path: folder, remove } = usersFolder();
   const env = { HOOKLANE_URL: stack.url, REDIS_URL: stack.redis?.url, DATABASE_URL: stack.databaseUrl };
   const shell = prelude(builtCommand());
 
