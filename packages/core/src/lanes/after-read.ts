@@ -13,7 +13,7 @@ export interface Reading<Delivery = Pending> {
   at: number;
   asked: number;
   urgent: Delivery[];
-  /** Those that are due, soonest first. In a lane that keeps order they stand in `line` too. */
+  /** Those that are due, soonest first. A lane that keeps order has the first of each key, here and in `line`. */
   retries: Delivery[];
   line: Delivery[];
   keepsOrder: boolean;

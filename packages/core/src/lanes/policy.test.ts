@@ -147,10 +147,11 @@ function expectPromisesKept({ deliveries, at, options, beside, before }: any, ea
     );
   broken('an empty schedule means one request', retrySchedule?.length === 0 && before.rows.some(sentBefore));
 
+  // Two publishes that overlap have no order.
   const overtakes = (row) =>
     before.pending.some(
-      ({ id, kind, orderingKey }) =>
-        kind === 'event' && orderingKey === row.orderingKey && id < row.id && !ids.includes(id),
+      ({ id, kind, orderingKey, nextIdAtCommit }) =>
+        kind === 'event' && orderingKey === row.orderingKey && nextIdAtCommit <= row.id && !ids.includes(id),
     );
   broken(
     'order within a key',
@@ -205,6 +206,15 @@ describe('in one history', () => {
     ]);
     expect(world.pending).toMatchObject([{ id: 3, failures: 1 }]);
     expect(world.stored.health.failedAt).toEqual([]);
+  });
+
+  test('the first of a key goes even if more retries than a read holds came due before it', () => {
+    const world = new World({ ordered: true });
+    ACTIONS.publish(world, Array(5).fill(''), 10);
+    for (const row of world.rows) Object.assign(row, { failures: 1, dueAt: world.now - row.id });
+    answerAll(world, () => status(200));
+
+    expect(idsOf(world)).toEqual([[1], [2], [3], [4], [5]]);
   });
 
   test('a batch waits to be filled, but no longer than its oldest event may', () => {

@@ -41,7 +41,7 @@ const KEEPS_ORDER = '(lane.ordered OR lane.ordered_by_subject)';
 export const BACKLOG = `
   WITH retries AS MATERIALIZED (
     ${OF_THIS_LANE} AND ${AWAITS_RETRY} AND next_attempt_at <= now()
-      AND NOT (${KEEPS_ORDER} AND EXISTS (${retryBefore('deliveries', 'lane')} AND next_attempt_at > now()))
+      AND NOT (${KEEPS_ORDER} AND EXISTS (${retryBefore('deliveries', 'lane')}))
     ORDER BY next_attempt_at, id LIMIT lane.size
   ), start AS MATERIALIZED (
     SELECT least(lane.read_from, min(id) FILTER (WHERE ${KEEPS_ORDER})) AS id FROM retries

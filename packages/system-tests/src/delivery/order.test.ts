@@ -1,4 +1,5 @@
-import { useStack } from '../test/stack.ts';
+import { query, waitFor } from '@hooklane/testkit';
+import { describeOnBothQueues, useStack } from '../test/stack.ts';
 import {
   arrivals,
   attempted,
@@ -11,8 +12,8 @@ import {
 
 const ordered = (retrySchedule?: number[]) => ({ delivery: { ordered: true, retrySchedule } });
 
-describe('an ordered webhook', () => {
-  const stack = useStack({ workers: 2, env: { HOOKLANE_SWEEP_INTERVAL: '1h' } });
+describeOnBothQueues('an ordered webhook', (queue) => {
+  const stack = useStack({ ...queue, workers: 2, env: { HOOKLANE_SWEEP_INTERVAL: '1h' } });
   const retry = ({ uuid }: { uuid: string }) =>
     stack.api.post(`/triggered-webhooks/${uuid}/retry`).expect(202);
 
@@ -29,6 +30,21 @@ describe('an ordered webhook', () => {
       range(80).flatMap((index) => (index % 9 === 0 ? [index, index] : index)),
     );
     expect(stack.receiver.overlaps).toEqual([]);
+  });
+
+  test('frees what stood behind a failing delivery when it stops keeping order', async () => {
+    const webhook = await stack.addWebhook(ordered([3600]), (request) => (dataOf(request) === 0 ? 500 : 200));
+    await publishAll(stack, webhook, range(3));
+    await attempted(webhook, 1);
+    // As it does by itself, once the ids have settled.
+    await query(
+      stack.databaseUrl,
+      'UPDATE lanes SET bookmark = (SELECT max(id) + 1 FROM deliveries) WHERE due_at IS NOT NULL',
+    );
+
+    await webhook.edit({ delivery: { retrySchedule: [3600] } });
+    await waitFor(() => arrivals(webhook).length === 3);
+    expect(arrivals(webhook)).toEqual([0, 1, 2]);
   });
 
   test('moves on when the failing delivery is exhausted', async () => {
@@ -72,8 +88,8 @@ describe('an ordered webhook', () => {
   });
 });
 
-describe('an ordered webhook with a short window', () => {
-  const stack = useStack({ env: { HOOKLANE_GC_WINDOW: '4s' } });
+describeOnBothQueues('an ordered webhook with a short window', (queue) => {
+  const stack = useStack({ ...queue, env: { HOOKLANE_GC_WINDOW: '4s' } });
 
   test('moves on when the failing delivery expires', async () => {
     const webhook = await stack.addWebhook(ordered([2, 3600]), (request) => dataOf(request));

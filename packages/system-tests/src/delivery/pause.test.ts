@@ -1,5 +1,5 @@
 import { waitFor } from '@hooklane/testkit';
-import { useStack } from '../test/stack.ts';
+import { describeOnBothQueues, useStack } from '../test/stack.ts';
 import {
   arrivals,
   attempted,
@@ -16,8 +16,11 @@ import {
 
 const idle = { HOOKLANE_SWEEP_INTERVAL: '1h' };
 
-describe('a long pause', () => {
-  const stack = useStack({ env: { ...idle, ...LATER, HOOKLANE_PAUSE_AFTER: '3', HOOKLANE_PAUSE_FOR: '2h' } });
+describeOnBothQueues('a long pause', (queue) => {
+  const stack = useStack({
+    ...queue,
+    env: { ...idle, ...LATER, HOOKLANE_PAUSE_AFTER: '3', HOOKLANE_PAUSE_FOR: '2h' },
+  });
 
   /** Three deliveries have failed, and two are untried. The receiver has recovered since. */
   async function pausedWebhook() {
@@ -83,8 +86,11 @@ describe('a long pause', () => {
   });
 });
 
-describe('when a pause ends', () => {
-  const stack = useStack({ env: { ...idle, HOOKLANE_PAUSE_FOR: '500ms', HOOKLANE_RETRY_MAX: '50ms' } });
+describeOnBothQueues('when a pause ends', (queue) => {
+  const stack = useStack({
+    ...queue,
+    env: { ...idle, HOOKLANE_PAUSE_FOR: '500ms', HOOKLANE_RETRY_MAX: '50ms' },
+  });
 
   test('one failure pauses again', async () => {
     const webhook = await stack.addWebhook({}, () => (webhook.requests().length <= 12 ? 500 : 200));
@@ -115,8 +121,9 @@ describe('when a pause ends', () => {
   });
 });
 
-describe('in a paused lane', () => {
+describeOnBothQueues('in a paused lane', (queue) => {
   const stack = useStack({
+    ...queue,
     env: { ...LATER, HOOKLANE_PAUSE_AFTER: '1', HOOKLANE_PAUSE_FOR: '1h', HOOKLANE_GC_WINDOW: '3s' },
   });
 

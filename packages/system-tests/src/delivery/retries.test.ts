@@ -1,10 +1,11 @@
-import { useStack } from '../test/stack.ts';
+import { describeOnBothQueues, useStack } from '../test/stack.ts';
 import { attempted, gapsOf, statusOf } from './test/lanes.ts';
 
 const idle = { HOOKLANE_SWEEP_INTERVAL: '1h', HOOKLANE_PAUSE_AFTER: '0' };
 
-describe('in a short window', () => {
+describeOnBothQueues('in a short window', (queue) => {
   const stack = useStack({
+    ...queue,
     env: { ...idle, HOOKLANE_RETRY_INITIAL: '100ms', HOOKLANE_RETRY_MAX: '1m', HOOKLANE_GC_WINDOW: '4s' },
   });
 
@@ -33,8 +34,8 @@ describe('in a short window', () => {
   });
 });
 
-describe('in a long window', () => {
-  const stack = useStack({ env: { ...idle, HOOKLANE_RETRY_MAX: '1h' } });
+describeOnBothQueues('in a long window', (queue) => {
+  const stack = useStack({ ...queue, env: { ...idle, HOOKLANE_RETRY_MAX: '1h' } });
 
   test('a fixed schedule is followed, and then exhausted', async () => {
     const webhook = await stack.addWebhook({ delivery: { retrySchedule: [0.3, 0, 0.2] } }, () => 500);

@@ -74,7 +74,9 @@ export class World {
   }
 
   commit(index = 0) {
-    this.rows.push(...this.uncommitted.splice(index, 1));
+    this.rows.push(
+      ...this.uncommitted.splice(index, 1).map((row) => ({ ...row, nextIdAtCommit: this.#lastId + 1 })),
+    );
     this.stored.dueAt = this.now;
     if (this.held) this.held.changed = true;
   }
@@ -190,7 +192,7 @@ export class World {
           other.id < row.id && other.orderingKey === row.orderingKey && awaitsRetry(other) && blocks(other),
       );
     const retries = pending
-      .filter((row) => awaitsRetry(row) && row.dueAt <= now && !behind(row, ({ dueAt }) => dueAt > now))
+      .filter((row) => awaitsRetry(row) && row.dueAt <= now && !behind(row, () => true))
       .sort((a, b) => a.dueAt - b.dueAt || a.id - b.id)
       .slice(0, asked);
     const own = held?.lane.bookmark ?? stored.bookmark;
