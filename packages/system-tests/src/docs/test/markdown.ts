@@ -9,7 +9,7 @@ export interface Example {
   title?: string;
 }
 
-const REMOTE = String.raw`(?:npx )?hooklane (?:webhooks|call|publish|deliveries|retry|replay|doctor|keys (?:list|create|revoke))\b`;
+const REMOTE = String.raw`(?:npx )?hooklane (?:webhooks|call|publish|events|deliveries|retry|replay|cancel|runs|doctor|keys (?:list|create|revoke))\b`;
 const CALLS_REMOTE = new RegExp(String.raw`(?:^|[|(;&]\s*)(?:\w+=\S+ )*${REMOTE}`, 'm');
 const USES_SDK = /from '(hooklane\/client|bullmq)'/;
 
