@@ -40,7 +40,7 @@ export function startApplication(
   history: History,
   cleanUp: CleanUp,
 ): Application {
-  const jobs = openJobs(fleet.redis.url, cleanUp);
+  const jobs = openJobs(fleet, cleanUp);
   const outbox = openOutbox(fleet.outboxUrl, cleanUp);
   let turn = 0;
 

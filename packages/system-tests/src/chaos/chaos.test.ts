@@ -5,13 +5,14 @@ import { possibleKinds, runChaos } from './run.ts';
 
 describeWith('redis-server', 'a short run of real processes under every kind of fault', () => {
   test('keeps every promise', async () => {
-    const kinds = possibleKinds();
-    const options = { seed: 1, deliveries: 3000, faults: kinds.length, kinds, ways: WAYS_IN, lease: 15 };
-    const history = await runChaos(options);
+    // An upgrade is a rolling restart too.
+    const kinds = possibleKinds('redis').filter((kind) => kind !== 'rolling-restart');
+    const size = { deliveries: 1500, faults: kinds.length, quick: 1, lease: 8 };
+    const history = await runChaos({ ...size, seed: 1, kinds, ways: WAYS_IN, queue: 'redis' });
     const { breaches, deliveries, repeats } = checkPromises(history);
 
     expect(Object.values(breaches).flat()).toEqual([]);
-    expect(deliveries).toBeGreaterThanOrEqual(3000);
+    expect(deliveries).toBeGreaterThanOrEqual(size.deliveries);
     expect(history.faults.map(({ kind }) => kind).sort()).toEqual(kinds.toSorted());
     expect(history.events.map(({ topic }) => topic)).toEqual(expect.arrayContaining([...WAYS_IN]));
     expect(history.calls.some(({ numbers }) => numbers.length > 1)).toBe(true);

@@ -200,3 +200,8 @@ test('a seed fixes the schedule, and every round holds every kind of fault', () 
   const secondRound = plan.slice(FAULT_KINDS.length).map(({ kind }) => kind);
   expect(secondRound.sort()).toEqual(FAULT_KINDS.toSorted());
 });
+
+test('a round may hold the quick faults several times, and still holds the slow ones', () => {
+  const round = planFaults(7, 4, ['kill-worker', 'fail-over'], 3).map(({ kind }) => kind);
+  expect(round.sort()).toEqual(['fail-over', 'kill-worker', 'kill-worker', 'kill-worker']);
+});

@@ -26,14 +26,15 @@ const PARAMETERS = { max_connections: 300, max_wal_size: '256MB', wal_keep_size:
 /** Files come and go while a server runs. Its log mends that in the copy, as in any base backup. */
 async function copyRunning(from: string, to: string): Promise<void> {
   await mkdir(to, { recursive: true });
-  for (const entry of await readdir(from, { withFileTypes: true })) {
+  const copies = (await readdir(from, { withFileTypes: true })).map(async (entry) => {
     const isLog = from.endsWith('pg_wal') && !entry.name.endsWith('.history');
-    if (isLog || entry.name.startsWith('postmaster.')) continue;
+    if (isLog || entry.name.startsWith('postmaster.')) return;
     const copy = entry.isDirectory() ? copyRunning : copyFile;
     await copy(join(from, entry.name), join(to, entry.name)).catch((error: NodeJS.ErrnoException) => {
       if (error.code !== 'ENOENT') throw error;
     });
-  }
+  });
+  await Promise.all(copies);
 }
 
 async function backUp({ url, disk }: Server, folder: string): Promise<void> {

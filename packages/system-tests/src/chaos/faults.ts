@@ -1,12 +1,10 @@
 /**
- * Carries out a schedule of faults, one after another. Only the wait of a frozen or isolated worker runs on
- * beside the faults that follow.
+ * Carries out a schedule of faults. They begin in its order, and those that strike different parts overlap.
  *
  * Each fault has a witness: a new webhook with a few events, the first of them in flight as the fault strikes.
  * So no fault can miss. And since nothing more is published to a witness, no later event can wake its lane.
  */
 import { setTimeout as sleep } from 'node:timers/promises';
-import { waitFor } from '@hooklane/testkit';
 import type { Member } from './fleet.ts';
 import type { Fault } from './history.ts';
 import { LANES } from './load.ts';
@@ -17,11 +15,28 @@ import { strikesOn } from './strikes.ts';
 const WITNESS_EVENTS = [1, 2, 3];
 const WITNESS_PATIENCE_MS = 20_000;
 
-/** The victim is away for longer than a lease. */
-const LASTING: FaultKind[] = ['freeze-worker', 'isolate-worker'];
+/** What a fault can take away for a while: an API or a worker that restarts, a worker that is silent, or Redis. */
+type Part = 'api' | 'worker' | 'silent worker' | 'redis';
 
-/** They need every worker to be there. */
-const ROLLING: FaultKind[] = ['rolling-restart', 'rolling-upgrade'];
+/** A service that starts without Postgres gives up, as it should. */
+const STARTED: Part[] = ['api', 'worker'];
+
+/** A fault begins once the parts that it `needs` are back. If it `takes` one, the next need not wait for its end. */
+const TURNS: Record<FaultKind, { needs: Part[]; takes?: Part }> = {
+  'kill-worker': { needs: ['worker'], takes: 'worker' },
+  'kill-api': { needs: ['api'], takes: 'api' },
+  'freeze-worker': { needs: ['worker', 'silent worker'], takes: 'silent worker' },
+  'isolate-worker': { needs: ['worker', 'silent worker'], takes: 'silent worker' },
+  'flush-redis': { needs: ['redis'], takes: 'redis' },
+  'kill-redis': { needs: ['redis'], takes: 'redis' },
+  'crash-postgres': { needs: STARTED },
+  'fail-over': { needs: STARTED },
+  'fill-disk': { needs: STARTED },
+  'cut-connections': { needs: STARTED },
+  'half-open-connections': { needs: STARTED },
+  'rolling-restart': { needs: [...STARTED, 'silent worker'] },
+  'rolling-upgrade': { needs: [...STARTED, 'silent worker'] },
+};
 
 /** The witness never answers: its request must end with its worker, or be aborted by it. */
 const UNANSWERED: FaultKind[] = ['kill-worker', 'isolate-worker'];
@@ -32,11 +47,12 @@ export async function runFaults(
   onStrike: (kind: FaultKind) => void,
 ): Promise<void> {
   const strikes = strikesOn(fleet, application.jobs, history);
-  let away: { worker: Member; until: Promise<unknown> } | undefined;
+  const backAgain: Partial<Record<Part, Promise<unknown>>> = {};
+  const absent = new Set<Member>();
 
   for (const [index, { kind, afterMs, dice }] of plan.entries()) {
-    if ([...LASTING, ...ROLLING].includes(kind)) await away?.until;
-    await Promise.all([sleep(afterMs), strikes[kind].prepare?.()]);
+    const { needs, takes } = TURNS[kind];
+    await Promise.all([sleep(afterMs), strikes[kind].prepare?.(), ...needs.map(async (part) => backAgain[part])]);
 
     const witness = `witness${index}`;
     const { arrived, answer } = receiver.holdNext(witness);
@@ -44,24 +60,32 @@ export async function runFaults(
     await application.publish('batch', { topic: witness, keys: 1 }, WITNESS_EVENTS);
     await Promise.race([arrived, sleep(WITNESS_PATIENCE_MS, undefined, { ref: false })]);
     const holder = (await fleet.leases()).find(({ webhook }) => webhook === witness)?.pid;
-    const present = fleet.workers.filter((worker) => worker !== away?.worker);
+    const present = fleet.workers.filter((worker) => !absent.has(worker));
     const victim = present.find(({ process }) => process.pid === holder) ?? present[0]!;
 
     const { pid } = victim.process;
     const fault: Fault = { kind, startedAt: Date.now(), endedAt: Infinity };
+    let onNoted!: () => void;
+    const noted = new Promise<void>((resolve) => (onNoted = resolve));
     async function noteLanes(): Promise<void> {
       const held = (await fleet.leases()).filter((lease) => lease.pid === pid);
       fault.held = { webhooks: held.map(({ webhook }) => webhook), at: Date.now() };
+      onNoted();
     }
     history.faults.push(fault);
     onStrike(kind);
     if (!UNANSWERED.includes(kind) || pid !== holder) setTimeout(answer, 100);
     const struck = strikes[kind].strike({ dice, victim, noteLanes }).then(() => (fault.endedAt = Date.now()));
 
-    if (LASTING.includes(kind)) {
-      away = { worker: victim, until: struck.then(() => (away = undefined)) };
-      await waitFor(() => fault.held);
-    } else await struck;
+    if (!takes) {
+      await struck;
+      continue;
+    }
+    backAgain[takes] = struck.catch((error: unknown) => history.mishaps.push(String(error)));
+    if (takes === 'worker' || takes === 'silent worker') {
+      absent.add(victim);
+      await Promise.race([noted, struck.finally(() => absent.delete(victim))]);
+    }
   }
-  await away?.until;
+  await Promise.all(Object.values(backAgain));
 }

@@ -17,6 +17,9 @@ import type { History } from './history.ts';
 
 export type CleanUp = ReturnType<typeof cleanUpList>;
 
+export const QUEUE_BACKENDS = ['redis', 'postgres'] as const;
+export type QueueBackend = (typeof QUEUE_BACKENDS)[number];
+
 /** A place in the fleet, which one process after another fills. */
 export interface Member {
   /** While it has a process that serves. */
@@ -31,7 +34,11 @@ export interface Member {
 export interface Fleet {
   /** The primary, for now. */
   postgres: Server;
+  /** Leads to the primary, for an application whose queue is there. */
+  postgresLink: TcpProxy;
+  /** The services only use it if the queue is on Redis. */
   redis: TestRedis;
+  queue: QueueBackend;
   /** The database of the application that has the outbox. */
   outboxUrl: string;
   build: Build;
@@ -57,16 +64,17 @@ const LEASES = `
 const KEPT_OUTPUT = 2000;
 
 /** Two APIs and three workers as real processes, on servers of their own. */
-export async function startFleet(cleanUp: CleanUp, history: History, fillableDisk: boolean): Promise<Fleet> {
+export async function startFleet(cleanUp: CleanUp, history: History, { queue, fillableDisk }: { queue: QueueBackend; fillableDisk: boolean }): Promise<Fleet> {
   const build = copyBuild(cleanUp);
   const postgres = await startDatabase(cleanUp, fillableDisk);
   const redis = cleanUp.add(await startRedis(), ({ stop }) => stop());
   const { url: outboxUrl } = cleanUp.add(await startPostgres(), ({ stop }) => stop());
   await query(outboxUrl, OUTBOX_SQL);
   const key = randomBytes(32).toString('base64');
+  const link = async (url: string) => cleanUp.add(await startTcpProxy(url), (proxy) => proxy.close());
+  const postgresLink = await link(postgres.url);
 
   async function addMember(role: 'api' | 'worker'): Promise<Member> {
-    const link = async (url: string) => cleanUp.add(await startTcpProxy(url), (proxy) => proxy.close());
     const links = {
       postgres: await link(postgres.url),
       redis: await link(redis.url),
@@ -75,7 +83,7 @@ export async function startFleet(cleanUp: CleanUp, history: History, fillableDis
     const env = {
       ...SETTINGS,
       DATABASE_URL: links.postgres.url,
-      REDIS_URL: links.redis.url,
+      REDIS_URL: queue === 'redis' ? links.redis.url : undefined,
       HOOKLANE_OUTBOX_URL: links.outbox.url,
       HOOKLANE_ENCRYPTION_KEY: key,
       HOOKLANE_LEASE: `${history.leaseMs}ms`,
@@ -120,6 +128,6 @@ export async function startFleet(cleanUp: CleanUp, history: History, fillableDis
   const workers = [await addMember('worker'), await addMember('worker'), await addMember('worker')];
   await Promise.all(starting);
   const leases: Fleet['leases'] = () => query(fleet.postgres.url, LEASES);
-  const fleet: Fleet = { postgres, redis, outboxUrl, build, apis, workers, leases };
+  const fleet: Fleet = { postgres, postgresLink, redis, queue, outboxUrl, build, apis, workers, leases };
   return fleet;
 }

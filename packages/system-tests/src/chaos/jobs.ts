@@ -1,7 +1,7 @@
 // The application's side of the queue `hooklane-events`.
-import { EVENTS_QUEUE } from '@hooklane/queue';
-import { Queue } from 'bullmq';
-import type { CleanUp } from './fleet.ts';
+import { waitFor } from '@hooklane/testkit';
+import { openEventQueue } from '../test/event-queue.ts';
+import type { CleanUp, Fleet } from './fleet.ts';
 import type { Published } from './history.ts';
 
 export interface Jobs {
@@ -11,9 +11,9 @@ export interface Jobs {
   whileRedisIsEmptied(empty: () => Promise<void>): Promise<void>;
 }
 
-export function openJobs(redisUrl: string, cleanUp: CleanUp): Jobs {
-  const queue = new Queue(EVENTS_QUEUE, { connection: { url: redisUrl } });
-  cleanUp.add(queue, () => queue.close()).on('error', () => {}); // It reconnects by itself.
+export function openJobs(fleet: Fleet, cleanUp: CleanUp): Jobs {
+  const redis = fleet.queue === 'redis' ? fleet.redis : undefined;
+  const queue = cleanUp.add(openEventQueue({ redis, databaseUrl: fleet.postgresLink.url }), (it) => it.close());
   /** By their jobs' names, which Hooklane leaves alone. */
   const inRedis = new Map<string, Published>();
 
@@ -24,7 +24,8 @@ export function openJobs(redisUrl: string, cleanUp: CleanUp): Jobs {
   return {
     add: (events, published) =>
       inTurn(async () => {
-        await queue.addBulk(events.map((data) => ({ name: data.id, data })));
+        // A queue on Postgres fails while that is away, and may have taken the jobs all the same.
+        await waitFor(() => queue.addBulk(events.map((data) => ({ name: data.id, data }))));
         for (const [index, { id }] of events.entries()) inRedis.set(id, published[index]!);
       }),
 

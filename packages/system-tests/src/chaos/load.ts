@@ -23,12 +23,14 @@ const KEYS = 8;
 
 const [USUAL_BATCH, LARGEST_BATCH] = [5, 50];
 const BACKLOG_SECONDS = 15;
+const LEAST_PER_SECOND = 30;
 
 export interface Load {
   ways: readonly WayIn[];
   /** The least number. */
   deliveries: number;
-  perSecond: number;
+  /** The rate for now, given how many deliveries are still wanted. */
+  perSecond(left: number): number;
   mayEnd(): boolean;
 }
 
@@ -49,16 +51,17 @@ export async function subscribeToLoad({ application }: Stage, ways: Load['ways']
 }
 
 /**
- * Publishes at a steady rate, until `deliveries` are promised and `mayEnd`. What an outage held up follows at
+ * Publishes until `deliveries` are promised and `mayEnd`. What an outage held up follows at
  * once. On a machine that cannot keep up it slows down, so that the backlog does not outgrow the run.
  */
 export async function runLoad({ application, receiver, history }: Stage, load: Load): Promise<void> {
   const { ways, deliveries, perSecond, mayEnd } = load;
   const topics = topicsOf(ways);
-  const intervalMs = (1000 * topics.length * LANES.length) / perSecond;
   let published = 0;
+  const rate = (): number => Math.max(LEAST_PER_SECOND, perSecond(deliveries - LANES.length * published));
+  const intervalMs = (): number => (1000 * topics.length * LANES.length) / rate();
   const isBehind = (): boolean =>
-    LANES.length * published - receiver.arrivals() > perSecond * BACKLOG_SECONDS;
+    LANES.length * published - receiver.arrivals() > rate() * BACKLOG_SECONDS;
   const forfeits = (): number => history.events.reduce((sum, event) => sum + Number(!!event.forfeited), 0);
   const isEnough = (): boolean =>
     LANES.length * published >= deliveries && LANES.length * (published - forfeits()) >= deliveries;
@@ -66,14 +69,14 @@ export async function runLoad({ application, receiver, history }: Stage, load: L
   await Promise.all(
     topics.map(async ({ way, ...topic }, index) => {
       const least = way === 'batch' ? USUAL_BATCH : 1;
-      let dueAt = Date.now() + (intervalMs * index) / topics.length;
+      let dueAt = Date.now() + (intervalMs() * index) / topics.length;
       for (let number = 1; !(mayEnd() && isEnough());) {
-        if (isBehind()) dueAt = Date.now() + 5 * least * intervalMs;
+        if (isBehind()) dueAt = Date.now() + 5 * least * intervalMs();
         await sleep(Math.max(0, dueAt - Date.now()));
         const numbers = [];
         do numbers.push(number++);
         while (
-          ((dueAt += intervalMs) <= Date.now() || numbers.length < least) &&
+          ((dueAt += intervalMs()) <= Date.now() || numbers.length < least) &&
           numbers.length < LARGEST_BATCH
         );
         await application.publish(way, topic, numbers);

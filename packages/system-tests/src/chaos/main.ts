@@ -1,8 +1,9 @@
 import { writeFileSync } from 'node:fs';
 import { loadSettings } from '@hooklane/runtime';
-import { Command, InvalidArgumentError } from 'commander';
+import { Command, InvalidArgumentError, Option } from 'commander';
 import { WAYS_IN } from './application.ts';
 import { checkPromises } from './check-promises.ts';
+import { QUEUE_BACKENDS } from './fleet.ts';
 import { formatReport } from './report.ts';
 import { type ChaosOptions, possibleKinds, runChaos } from './run.ts';
 import { FAULT_KINDS } from './schedule.ts';
@@ -17,24 +18,28 @@ const someOf = (known: readonly string[]) => (text: string) => {
   throw new InvalidArgumentError(`Give some of ${known.join()}.`);
 };
 
-const kinds = possibleKinds();
-const options = new Command('npm run chaos --')
+const given = new Command('npm run chaos --')
   .description(
     'Runs 2 APIs and 3 workers under load and faults, and checks every promise. Needs redis-server.',
   )
   .option('--seed <number>', 'chooses the order and timing of the faults', positive, 1)
   .option('--deliveries <count>', 'the least number of deliveries', positive, 100_000)
-  .option('--faults <count>', 'they come in rounds of one of each kind', positive, 4 * FAULT_KINDS.length)
+  .option('--faults <count>', 'they come in rounds of every kind', positive, 4 * FAULT_KINDS.length)
+  .option('--quick <times>', 'how often each quick fault comes in a round', positive, 1)
   .option('--lease <seconds>', 'a shorter one shortens the run', positive, loadSettings({}).leaseMs / 1000)
-  .option('--kinds <faults>', 'only these, joined by commas', someOf(kinds), kinds)
+  .option('--kinds <faults>', 'only these, joined by commas', someOf(FAULT_KINDS), [...FAULT_KINDS])
   .option('--ways <ways in>', 'only these, joined by commas', someOf(WAYS_IN), [...WAYS_IN])
+  .addOption(new Option('--queue <back end>', 'where the queue is').choices(QUEUE_BACKENDS).default('redis'))
   .option('--history <file>', 'writes every event, request and fault there as JSON, to look into a breach')
   .parse()
   .opts<ChaosOptions & { history?: string }>();
 
-if (!kinds.includes('fill-disk')) {
-  console.log('The fault fill-disk is left out: it needs Linux, and the right to run "unshare --mount".');
+const options = { ...given, kinds: possibleKinds(given.queue).filter((kind) => given.kinds.includes(kind)) };
+for (const kind of given.kinds.filter((it) => !options.kinds.includes(it))) {
+  const need = kind === 'fill-disk' ? 'Linux, and the right to run "unshare --mount"' : '--queue redis';
+  console.log(`The fault ${kind} is left out: it needs ${need}.`);
 }
+if (options.kinds.length === 0) process.exit(2);
 const startedAt = Date.now();
 const elapsed = (): string => `${Math.round((Date.now() - startedAt) / 1000)} s`;
 

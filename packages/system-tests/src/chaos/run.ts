@@ -5,7 +5,7 @@ import { type Application, startApplication, type WayIn } from './application.ts
 import { checkPromises, longestStallMs } from './check-promises.ts';
 import { canFillDisk } from './disk.ts';
 import { runFaults } from './faults.ts';
-import { type Fleet, startFleet } from './fleet.ts';
+import { type Fleet, type QueueBackend, startFleet } from './fleet.ts';
 import type { History } from './history.ts';
 import { runLoad, subscribeToLoad } from './load.ts';
 import { type ChaosReceiver, startChaosReceiver } from './receiver.ts';
@@ -17,7 +17,10 @@ export interface ChaosOptions {
   deliveries: number;
   faults: number;
   kinds: readonly FaultKind[];
+  /** How often each quick fault comes in a round, for once of each slow one. */
+  quick: number;
   ways: readonly WayIn[];
+  queue: QueueBackend;
   /** In seconds. A frozen or isolated worker is away for longer than this, so it sets the length of a run. */
   lease: number;
 }
@@ -29,17 +32,26 @@ export interface Stage {
   history: History;
 }
 
-/** Every kind of fault that this machine allows. */
-export function possibleKinds(): FaultKind[] {
-  return FAULT_KINDS.filter((kind) => kind !== 'fill-disk' || canFillDisk());
+/** Every kind of fault that this machine allows, and that can strike with the queue there. */
+export function possibleKinds(queue: QueueBackend): FaultKind[] {
+  return FAULT_KINDS.filter((kind) =>
+    kind === 'fill-disk' ? canFillDisk() : queue === 'redis' || !kind.endsWith('-redis'),
+  );
 }
 
-/** About what a fault takes with its calm. It sets the rate of the load. */
-const secondsPerFault = (lease: number): number => 2 + lease / 8;
+/** Until the run has shown its own pace, it is taken to be this. */
+const ASSUMED = { faults: 5, seconds: 15 };
+
+/** About how long the faults that are still to come will take. The load is spread over that time. */
+function secondsLeft({ faults }: History, planned: number): number {
+  const seconds = faults[0] ? (Date.now() - faults[0].startedAt) / 1000 : 0;
+  const perFault = (ASSUMED.seconds + seconds) / (ASSUMED.faults + faults.length);
+  return perFault * (planned - faults.length + 1);
+}
 
 /** Runs the fleet under load and faults, and gives what happened, for `checkPromises` to judge. */
 export async function runChaos(
-  { seed, deliveries, faults, kinds, ways, lease }: ChaosOptions,
+  { seed, deliveries, faults, kinds, quick, ways, queue, lease }: ChaosOptions,
   onStrike: (kind: FaultKind, stage: Stage) => void = () => {},
 ): Promise<History> {
   const history: History = {
@@ -53,17 +65,17 @@ export async function runChaos(
   const cleanUp = cleanUpList();
   try {
     const receiver = cleanUp.add(await startChaosReceiver(seed, history.calls), ({ close }) => close());
-    const fleet = await startFleet(cleanUp, history, kinds.includes('fill-disk'));
+    const fleet = await startFleet(cleanUp, history, { queue, fillableDisk: kinds.includes('fill-disk') });
     const application = startApplication(fleet, receiver.url, history, cleanUp);
     const stage: Stage = { fleet, application, receiver, history };
     await subscribeToLoad(stage, ways);
 
     let calm = false;
-    const perSecond = deliveries / (faults * secondsPerFault(lease));
+    const perSecond = (left: number): number => left / secondsLeft(history, faults);
     const note = (error: unknown): void => void history.mishaps.push(String(error));
     await Promise.all([
       runLoad(stage, { ways, deliveries, perSecond, mayEnd: () => calm }).catch(note),
-      runFaults(stage, planFaults(seed, faults, kinds), (kind) => onStrike(kind, stage))
+      runFaults(stage, planFaults(seed, faults, kinds, quick), (kind) => onStrike(kind, stage))
         .catch(note)
         .finally(() => (calm = true)),
     ]);

@@ -93,6 +93,7 @@ export function strikesOn(fleet: Fleet, jobs: Jobs, { leaseMs }: History): Recor
         fleet.postgres.disk.remove();
         fleet.postgres = standby;
         for (const { links } of [...apis, ...workers]) links.postgres.pointAt(standby.url);
+        fleet.postgresLink.pointAt(standby.url);
         await outage(dice);
         await query(standby.url, 'SELECT pg_promote()');
       },
