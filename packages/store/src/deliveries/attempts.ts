@@ -58,6 +58,9 @@ export async function listAttempts(
   });
 }
 
+/** The note on a response whose body has been erased. */
+export const RESPONSE_ERASED = 'It was erased';
+
 /** Erases the body of one attempt's response. The deliveries of a batch share theirs. */
 export async function eraseResponse(
   db: Queryable,
@@ -75,7 +78,7 @@ export async function eraseResponse(
   if (!record?.response) return;
   const erased = sealRecord(keyring, {
     ...record,
-    response: { ...record.response, body: '', note: 'It was erased' },
+    response: { ...record.response, body: '', note: RESPONSE_ERASED },
   });
   await (row?.transcript
     ? db.query(`UPDATE attempts SET transcript = $3 WHERE ${ofAttempt} AND transcript IS NOT NULL`, [

@@ -1,6 +1,6 @@
 import { type Call, may, type Services, showsResponses, Time } from '@hooklane/api/host';
 import { safeTranscript, safeUrl, Strict } from '@hooklane/core';
-import { type AttemptRecord, listAttempts } from '@hooklane/store';
+import { type AttemptRecord, listAttempts, RESPONSE_ERASED } from '@hooklane/store';
 import { Type } from '@sinclair/typebox';
 import { STATUS, statusView } from '../deliveries/status.ts';
 import { recordsOf } from '../deliveries/store.ts';
@@ -28,7 +28,7 @@ export const AttemptView = Strict(
 );
 
 function responseOf({ erased, response, errorMessage }: AttemptRecord, { settings }: Services): string {
-  if (erased) return 'EXPUNGED';
+  if (erased || response?.note === RESPONSE_ERASED) return 'EXPUNGED';
   if (!response) return errorMessage ?? '';
   return showsResponses(settings) ? response.body : '';
 }

@@ -46,6 +46,8 @@ export const retryRoutes = [
       const message = await messageIn(call, db, app);
       const [delivery] = await listOfMessage(db, app, message, endpoint.webhook.id);
       if (!delivery) notFound('delivery of this message to this endpoint');
+      if (message.erasedAt)
+        throw new ConflictError('Its payload has been erased, so it cannot be sent again');
       const { id } = enabled(endpoint);
       await retryDelivery(db, id, delivery.uuid, false);
       await call.audit({ action: 'delivery.retried', subject: delivery.uuid, target: app.target });

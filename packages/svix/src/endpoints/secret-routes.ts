@@ -1,5 +1,5 @@
 import { HttpError } from '@hooklane/api/host';
-import { publicKeyOf, SecretSchema, Strict, withRotatedSecret } from '@hooklane/core';
+import { publicKeyOf, SecretSchema, Strict, usesEd25519, withRotatedSecret } from '@hooklane/core';
 import { updateWebhook } from '@hooklane/store';
 import { Type } from '@sinclair/typebox';
 import { readInput, renaming } from '../frame/input.ts';
@@ -35,8 +35,7 @@ export const secretRoutes = [
     async handle(call, services) {
       const { app, endpoint } = await endpointIn(call, services);
       const { uuid, secret } = endpoint.webhook;
-      const publicKey = secret && publicKeyOf(secret.value);
-      if (publicKey) return { body: { key: publicKey } };
+      if (secret && usesEd25519(endpoint.webhook)) return { body: { key: publicKeyOf(secret.value) } };
       if (!secret?.generated) {
         throw new HttpError(
           403,

@@ -8,6 +8,7 @@ import {
   Strict,
   validated,
   ValidationError,
+  valueAt,
   withoutNulls,
 } from '@hooklane/core';
 import { type Static, type TObject, Type } from '@sinclair/typebox';
@@ -59,6 +60,19 @@ function tidy({ properties }: TObject, given: Members, faults: Faults): void {
     if ([given[name] ?? []].flat().length > 0) faults.add(name, 'is not offered by Hooklane: leave it out');
     delete given[name];
   }
+}
+
+/** A field under the name that the caller gave it, which may be a former one. */
+export function nameAsGiven(json: JsonText, field: string): string {
+  const steps = field.split('.');
+  const has = (index: number, name: string): boolean =>
+    valueAt(json, [...steps.slice(0, index), name]) !== undefined;
+  return steps
+    .map((step, index) => {
+      const [former] = Object.entries(FORMER_NAMES).find(([, name]) => name === step) ?? [];
+      return former && has(index, former) && !has(index, step) ? former : step;
+    })
+    .join('.');
 }
 
 export function refuse(field: string, message: string): never {

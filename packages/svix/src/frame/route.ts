@@ -13,6 +13,7 @@ import type { Database, Transaction } from '@hooklane/store';
 import type { Static, TObject } from '@sinclair/typebox';
 import { PREFIX } from './failures.ts';
 import { idempotencyKeyOf, once } from './idempotency.ts';
+import { nameAsGiven, renaming } from './input.ts';
 
 type Description<Path extends string, Query extends TObject, With = Services> = Omit<
   Route<Path, Query>,
@@ -43,7 +44,11 @@ export function svixRoute<Path extends string, Query extends TObject>(
       ...description,
       tag: 'Svix',
       answers: mapValues(description.answers, (answer) => ({ ...answer, type: answer.schema && JSON_TYPE })),
-      handle: async (call, services) => ({ ...(await description.handle(call, services)), type: JSON_TYPE }),
+      async handle(call, services) {
+        const work = async (): Promise<Reply> => description.handle(call, services);
+        const named = (field: string): string => nameAsGiven(call.json, field);
+        return { ...(await (description.body ? renaming(named, work) : work())), type: JSON_TYPE };
+      },
     }),
     path: PREFIX + description.path,
   };

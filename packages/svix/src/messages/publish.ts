@@ -8,17 +8,24 @@ import { derivedId, newId } from '../frame/ids.ts';
 import type { NewMessage } from './read.ts';
 import { expireAt, findMessage, idForEventId, type Message, sourceFor } from './store.ts';
 
+interface Published {
+  message: Message;
+  /** Otherwise it is the one that first came with this idempotency key. */
+  isNew: boolean;
+}
+
 export async function publishMessage(
   call: Call<never>,
   services: Services,
   app: Application,
   given: NewMessage,
-): Promise<Message> {
-  const message = await publishOnce(call, services, app, given);
+): Promise<Published> {
+  const published = await publishOnce(call, services, app, given);
+  const { message } = published;
   const { keepMs = Infinity } = given;
   if (keepMs < services.settings.retentionMs)
     await expireAt(services.db, message, new Date(message.createdAt.getTime() + keepMs));
-  return message;
+  return published;
 }
 
 async function publishOnce(
@@ -26,7 +33,7 @@ async function publishOnce(
   { db, publisher, metrics }: Services,
   app: Application,
   { event, eventId }: NewMessage,
-): Promise<Message> {
+): Promise<Published> {
   const key = idempotencyKeyOf(call);
   const origin = {
     source: eventId && sourceFor(eventId, key),
@@ -56,7 +63,7 @@ async function publishOnce(
       Date.now() - message.createdAt.getTime() < REMEMBERED_MS && (!eventId || message.sentWith === key);
     if (isNew || isRepeat) {
       metrics.events.inc({ result: isNew ? 'stored' : 'duplicate' });
-      return message;
+      return { message, isNew };
     }
     if (eventId)
       throw new ConflictError(`A message with the eventId ${JSON.stringify(eventId)} already exists`);

@@ -7,7 +7,7 @@ import { DONE, svixRoute } from '../frame/route.ts';
 import { publishMessage } from './publish.ts';
 import { MessageIn, readMessage } from './read.ts';
 import { listMessages, MESSAGE_FILTER, messageIn } from './store.ts';
-import { MessageView, messageView, messageViews, WITH_CONTENT } from './view.ts';
+import { MessageView, messageView, messageViews, storedView, WITH_CONTENT } from './view.ts';
 
 // A portal link sees a message only through the endpoints that it was sent to.
 const READING = { method: 'GET', scope: 'read', tenants: true } as const;
@@ -29,9 +29,13 @@ export const messageRoutes = [
       const app = found
         ? visibleTo(call.caller, found)
         : await db.transaction((tx) => applicationFrom(call, tx));
-      const message = await publishMessage(call, services, app, given);
-      const payload = call.query.with_content === false ? undefined : given.event.payload;
-      return { status: 202, body: messageView(message, payload), log: { eventId: message.id } };
+      const { message, isNew } = await publishMessage(call, services, app, given);
+      const { with_content = true } = call.query;
+      const body =
+        isNew && with_content
+          ? messageView(message, given.event.payload)
+          : await storedView(db, message, with_content);
+      return { status: 202, body, log: { eventId: message.id } };
     },
   }),
 
@@ -63,8 +67,7 @@ export const messageRoutes = [
     answers: { 200: { description: 'The message.', schema: MessageView } },
     async handle(call, { db }) {
       const message = await messageIn(call, db, await applicationIn(call, db));
-      const views = await messageViews(db, [message], call.query.with_content ?? true);
-      return { body: views.get(message.uuid) };
+      return { body: await storedView(db, message, call.query.with_content ?? true) };
     },
   }),
 

@@ -19,6 +19,7 @@ export interface Message {
   sentWith?: string;
   bytes: number;
   createdAt: Date;
+  erasedAt?: Date;
 }
 
 export const MESSAGE_FILTER = {
@@ -71,7 +72,9 @@ export const PAYLOAD_BYTES = 'coalesce(payload_bytes, octet_length(payload), 0) 
 
 async function read(db: Queryable, query: Knex.QueryBuilder): Promise<Message[]> {
   const rows = await db.query<Message & { context?: string; source?: string }>(
-    query.select(sql.raw(`uuid, key AS id, target, name, context, source, created_at, ${PAYLOAD_BYTES}`)),
+    query.select(
+      sql.raw(`uuid, key AS id, target, name, context, source, created_at, erased_at, ${PAYLOAD_BYTES}`),
+    ),
   );
   return rows.map(({ context = '{}', source = '', ...row }) => {
     const [, sentWith, eventId] = /^svix\/([\w-]*)\/(.+)$/s.exec(source) ?? [];

@@ -51,3 +51,7 @@ export async function messageViews(
   const payloads = new Map(events.map(({ uuid, payload, erasedAt }) => [uuid, erasedAt ? EXPIRED : payload]));
   return new Map(messages.map((message) => [message.uuid, messageView(message, payloads.get(message.uuid))]));
 }
+
+export async function storedView(db: Queryable, message: Message, withContent: boolean): Promise<object> {
+  return (await messageViews(db, [message], withContent)).get(message.uuid) as object;
+}

@@ -40,6 +40,7 @@ const NEVER_SHOWN = {
   readerKey: '',
   portalToken: '',
 };
+const APP = '/api/v1/app/shop';
 const planted = () => ({ ...IN_URL_OR_BODY, ...NEVER_SHOWN });
 
 /** The names of the secrets that are in a text: plain, in hex, or in base64 at any of its three offsets. */
@@ -104,8 +105,14 @@ describeWith('redis-server', 'planted secrets', () => {
         request: { url, oauth2: { tokenUrl: `${tokens.url}?key=${tokenUrl}`, clientId: 'id', clientSecret } },
       },
     ];
+    // Svix's API shows them too, as the endpoints of this application.
+    await stack.api.put(APP).send({ name: 'Shop' }).expect(201);
     for (const definition of definitions) {
-      const webhook = await stack.addWebhook({ ...definition, delivery: { retrySchedule: [0] } });
+      const webhook = await stack.addWebhook({
+        ...definition,
+        target: 'shop',
+        delivery: { retrySchedule: [0] },
+      });
       webhooks.push(webhook);
       await webhook.publish();
       await webhook.settled();
@@ -131,16 +138,22 @@ describeWith('redis-server', 'planted secrets', () => {
     await stack.as(`${NEVER_SHOWN.adminKey}!`).get(`/events/${NEVER_SHOWN.readerKey}`).expect(401);
   });
 
-  /** Every GET about each webhook and its deliveries, but for the route that exists to show a generated secret. */
+  /** Every GET about each webhook and its deliveries, but for the routes that exist to show a generated secret. */
   async function readEverything(key: string): Promise<string> {
     const paths = new Set(['/webhooks?embed=true']);
     for (const webhook of webhooks) {
       for (const { uuid: delivery, eventId: event } of await webhook.deliveries()) {
-        const resources = { ...absentResources(stack), webhook: webhook.uuid, delivery, event };
+        const attempts = await stack.api.get(`${APP}/attempt/endpoint/${webhook.uuid}`).expect(200);
+        const { id: attempt, msgId: message } = attempts.body.data.at(-1);
+        const svix = { app: 'shop', endpoint: webhook.uuid, message, attempt };
+        const resources = { ...absentResources(stack), webhook: webhook.uuid, delivery, event, svix };
         for (const route of ROUTES) if (route.method === 'GET') paths.add(pathOf(route, resources));
       }
     }
-    for (const { href } of webhooks.slice(1)) paths.delete(`${href}/secret`);
+    for (const { href, uuid } of webhooks.slice(1)) {
+      paths.delete(`${href}/secret`);
+      paths.delete(`${APP}/endpoint/${uuid}/secret`);
+    }
     const answers = [];
     for (const path of paths)
       answers.push(await rawRequest(stack.url, { path, headers: { authorization: `Bearer ${key}` } }));
