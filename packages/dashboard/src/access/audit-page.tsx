@@ -83,7 +83,7 @@ export function AuditPage(): JSX.Element {
                       title: 'Action',
                       look: 'main',
                       cell: ({ action, detail }) => (
-                        <span class="clip">
+                        <span class="clip" title={detail}>
                           {ACTIONS[action] ?? action} <span class="muted">{detail}</span>
                         </span>
                       ),

@@ -49,7 +49,7 @@ export function PortalLinksPage(): JSX.Element {
             if (portalLinks.length === 0 && (target || cursor)) return <NoMatch things="links" />;
             if (portalLinks.length === 0) {
               return (
-                <Empty icon="leave" title="No link is in use">
+                <Empty icon="link" title="No link is in use">
                   Make one here, or have your product call <code>POST /portal-links</code> when a customer
                   opens their webhook settings.
                 </Empty>

@@ -71,7 +71,7 @@ export function BulkDialog({
     return `${number(counted).replace(/^a/, 'A')} ${words.outlook}.`;
   }
 
-  const label = counted?.count ? `${words.verb} ${number(counted)}` : words.verb;
+  const label = `${words.verb} ${counted?.count ? number(counted) : words.things[1]}`;
   return (
     <Dialog
       title={words.title}

@@ -37,7 +37,7 @@ export function Attention({ webhooks }: { webhooks: WebhookHealth[] }): JSX.Elem
             title: 'Why',
             look: 'main extra',
             cell: (webhook) => (
-              <span class="clip muted">
+              <span class="clip muted" title={webhook.disabledReason ?? undefined}>
                 <HealthReason webhook={webhook} />
               </span>
             ),

@@ -24,7 +24,7 @@ const SECTIONS: [path: string, label: string, icon: IconName, needs?: Scope][][]
   ],
   [
     ['/event-types', 'Event types', 'tag', 'read'],
-    ['/portal-links', 'Portal links', 'leave', 'manage'],
+    ['/portal-links', 'Portal links', 'link', 'manage'],
     ['/keys', 'API keys', 'key', 'admin'],
     ['/audit', 'Audit trail', 'list', 'admin'],
     ['/reference', 'API reference', 'code'],

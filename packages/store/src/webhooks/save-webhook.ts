@@ -6,6 +6,7 @@ import {
   type Webhook,
   type WebhookDefinition,
 } from '@hooklane/core';
+import { addAuditEntry } from '../access/audit.ts';
 import type { Transaction } from '../database.ts';
 import { bumpRouting } from '../events/routing.ts';
 import { FORGET_FAILURES, reviseLanes } from '../lanes/revise-lanes.ts';
@@ -72,6 +73,12 @@ export async function updateWebhook(
   if (stored.enabled && !definition.enabled) {
     const reason = disabledReason ?? 'It was disabled through the API';
     await addNotice(tx, id, OPERATIONAL_EVENTS.disabled, { reason });
+    // A caller who disables it makes their own entry.
+    if (disabledReason) {
+      const { uuid: subject, subscription } = stored;
+      const entry = { action: 'webhook.disabled', subject, target: subscription.target, detail: reason };
+      await addAuditEntry(tx, { ...entry, actor: 'Hooklane' });
+    }
   }
   await reviseLanes(tx, [id], laneChanges(stored, definition));
   await fileRoutes(tx, id, definition);

@@ -16,7 +16,11 @@ test('with no webhook, none came near', async () => {
 describe('among many webhooks', () => {
   const big = [{ conditions: [{ field: 'payload.amount', operator: 'gt', value: 100 }] }];
   beforeAll(async () => {
-    await stack.addWebhook({ description: 'Invoices', target: 'acme', events: ['invoice.paid'] });
+    await stack.addWebhook({
+      description: 'Invoices',
+      target: 'acme',
+      events: ['refund.made', 'invoice.paid'],
+    });
     await stack.addWebhook({ description: 'Orders', events: ['order.placed'], rules: big, enabled: false });
     await stack.addWebhook({ description: 'Users', events: ['user.created'] });
     for (let n = 0; n < 6; n++) await stack.addWebhook({ target: `other-${n}` });
@@ -25,7 +29,11 @@ describe('among many webhooks', () => {
   test.each([
     [{ name: 'invoice.paid' }, 'Invoices', [/target "acme". This event has no target/]],
     [{ name: 'invoice.paid', target: 'Acme' }, 'Invoices', [/"acme". This event's target is "Acme"/]],
-    [{ name: 'invoice.payed', target: 'acme' }, 'Invoices', [/names "invoice.payed"/]],
+    [
+      { name: 'invoice.payed', target: 'acme' },
+      'Invoices',
+      [/"invoice.payed". The nearest is "invoice.paid"/],
+    ],
     [{ name: 'users.created' }, 'Users', [/names "users.created"/]],
     [{ name: 'order.placed', payload: { amount: 200 } }, 'Orders', [/is disabled/]],
     [{ name: 'order.placed', payload: { amount: 2 } }, 'Orders', [/payload.amount gt 100/, /is disabled/]],

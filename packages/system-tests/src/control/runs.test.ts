@@ -1,7 +1,7 @@
 import { describeWith } from '@hooklane/testkit';
 import { useCommands } from '../cli/test/commands.ts';
 import { publishAll, range, statusOf } from '../delivery/test/lanes.ts';
-import { press, sees, useBrowser } from '../test/browser.ts';
+import { faultsOf, press, sees, useBrowser } from '../test/browser.ts';
 import type { TestWebhook } from '../test/client.ts';
 import { useStack } from '../test/stack.ts';
 import { auditOf, post, runBecomes } from './test/runs.ts';
@@ -64,6 +64,7 @@ describeWith('chromium', 'in the dashboard', () => {
     const page = await visit(`${stack.url}/ui${webhook.href}`);
     const { run } = await post(stack, `${webhook.href}/replay`, 202);
     await sees(page, '0 of 10,500 done');
+    expect(await faultsOf(page)).toEqual({ light: [], dark: [], tooWide: [] });
     await press(page, 'Stop');
     await sees(page, 'A replay did not finish');
     expect(await command(['runs', 'wait', run.id])).toMatchObject({

@@ -180,7 +180,9 @@ describe('a receiver that stays dead', () => {
       () => 500,
     );
     await webhook.publish();
-    expect((await disabled(webhook)).disabledReason).toMatch(/fail/i);
+    const { disabledReason } = await disabled(webhook);
+    expect(disabledReason).toMatch(/Every attempt has failed since .* status 500/);
+    expect(await auditOf(stack, webhook.uuid)).toContain(`webhook.disabled ${disabledReason}`);
     await webhook.settled();
     await patient.settled();
     expect((await stack.api.get(patient.href)).body.enabled).toBe(true);

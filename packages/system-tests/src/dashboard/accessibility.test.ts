@@ -53,6 +53,7 @@ describeWith('chromium', 'every page of the dashboard', () => {
     ['/events', 'Published'],
     ['/events/view?id=LONG&target=LONG', 'Payload'],
     ['/events/view?id=unwanted', 'This event has no target'],
+    ['/events/view?id=unwanted', 'This cannot be undone', 'Erase'],
     ['/event-types', 'Built in'],
     ['/keys', 'Revoke'],
     ['/audit', 'Created a key'],

@@ -12,7 +12,7 @@ const EntryView = Strict(
   {
     id: Type.String(),
     at: Time,
-    actor: Type.String({ description: 'The name of a key or an account.' }),
+    actor: Type.String({ description: 'The name of a key or an account, or `Hooklane` itself.' }),
     keyId: Optional(Type.String({ description: 'Of the API key or the portal link that was used.' })),
     action: Type.String({ examples: ['webhook.created', 'secret.revealed', 'deliveries.replayed'] }),
     subject: Type.String({ description: 'The uuid, id or name of what was acted on.' }),

@@ -47,7 +47,7 @@ function obstaclesOf(subscription: Subscription, event: StoredEvent): Obstacle[]
     const match = matchEvent(subscription, event);
     if (match.fires) return [];
     const { mismatch } = match;
-    const reason = explainMatch(subscription, event, match) + (mismatch === 'target' ? targetOf(event) : '');
+    const reason = explainMatch(subscription, event, match) + hintOf(mismatch, subscription, event);
     const rest = { ...subscription, [mismatch]: mismatch === 'events' ? [event.name] : undefined };
     return [{ reason, weight: weightOf(mismatch, subscription, event) }, ...obstaclesOf(rest, event)];
   } catch (error) {
@@ -56,7 +56,13 @@ function obstaclesOf(subscription: Subscription, event: StoredEvent): Obstacle[]
   }
 }
 
-function targetOf({ target }: StoredEvent): string {
+/** The other side of the comparison, so that a misspelling can be seen. */
+function hintOf(mismatch: Mismatch, { events = [] }: Subscription, { name, target }: StoredEvent): string {
+  if (mismatch === 'events') {
+    const [nearest] = events.toSorted((a, b) => unlikeness(a, name) - unlikeness(b, name));
+    return nearest === undefined ? '' : ` The nearest is "${nearest}".`;
+  }
+  if (mismatch !== 'target') return '';
   return target === undefined ? ' This event has no target.' : ` This event's target is "${target}".`;
 }
 
