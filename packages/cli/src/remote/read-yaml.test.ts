@@ -12,6 +12,8 @@ test.each([
 
 test.each([
   ['a: 1\na: 2', 'line 2, column 1'],
+  ['```yaml\na: 1\n```', 'line 1, column 1: a Markdown code fence'],
+  ['a: 1\nb:\u00a02\nc: 3', 'line 2, column 1: a no-break space'],
   ['a: .inf', '.inf is not a number'],
   ['events: [*.paid]', 'needs quotes'],
   ['a: !secret b', '!secret'],

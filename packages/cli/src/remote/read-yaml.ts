@@ -23,6 +23,12 @@ function jsonNumber(source: string, value: number | bigint): string {
     .replace(/\.(?!\d)/, '');
 }
 
+/** What pasting leaves in a line, of which the parser names only the consequences. */
+function pastedCause(line: string): string | undefined {
+  if (line.startsWith('```')) return 'a Markdown code fence (keep only what is inside it)';
+  return /(^ *-?|:)(?! )\p{Zs}/u.test(line) ? 'a no-break space (use a plain space)' : undefined;
+}
+
 /** Each document of a YAML text as JSON, with every digit of its numbers. Empty ones are left out. */
 export function readYaml(text: string): JsonText[] {
   const lineCounter = new LineCounter();
@@ -33,10 +39,15 @@ export function readYaml(text: string): JsonText[] {
   // A pretty error would quote the line, which may hold a secret.
   const options = { lineCounter, intAsBigInt: true, stringKeys: true, merge: true, prettyErrors: false };
 
-  return parseAllDocuments(text.replace(/\r+\n?/g, '\n'), options)
+  const source = text.replace(/\r+\n?/g, '\n');
+
+  return parseAllDocuments(source, options)
     .map((document) => {
       const [fault] = [...document.errors, ...document.warnings];
-      if (fault) refuse(fault.pos[0], fault.message);
+      if (fault) {
+        const line = source.split('\n')[lineCounter.linePos(fault.pos[0]).line - 1] ?? '';
+        refuse(fault.pos[0], pastedCause(line) ?? fault.message);
+      }
       visit(document, {
         Scalar(_key, node) {
           if (typeof node.value !== 'number' && typeof node.value !== 'bigint') return;

@@ -24,6 +24,19 @@ const CAUSES: Record<string, string> = {
   InvalidCharacter: 'a control character inside a string',
 };
 
+/** What stands where the parser met a symbol that it does not know, if quotes would not mend it. */
+const SYMBOLS: [start: RegExp, cause: string][] = [
+  [/^```/, 'a Markdown code fence (send only what is inside it)'],
+  [/^[-+]?(NaN|Infinity)\b/, 'JSON has no NaN or Infinity (write a number or null)'],
+  [
+    /^(True|False|None|TRUE|FALSE|NULL|undefined)\b/,
+    'an unknown word (JSON has true, false and null, in lower case)',
+  ],
+  [/^[‘’“”„]/, 'typographic quotes (use ")'],
+  [/^[\p{Zs}\p{Cf}]/u, 'a no-break space or an invisible character (use a plain space)'],
+  [/^#/, CAUSES.InvalidCommentToken!],
+];
+
 /** Checks that a text is JSON within the depth limit, and drops the whitespace between its tokens. */
 export function readJson(given: string): JsonText {
   // Text that was decoded elsewhere, as a queued job's is, may still have its byte-order mark.
@@ -52,8 +65,10 @@ export function unicodeEscape(char: string): string {
 }
 
 function throwFirstFault(source: string): void {
-  const onError = (code: number, _offset: number, _length: number, line: number, column: number): never => {
-    const cause = CAUSES[jsonc.printParseErrorCode(code)] ?? 'unexpected text';
+  const onError = (code: number, offset: number, _length: number, line: number, column: number): never => {
+    const name = jsonc.printParseErrorCode(code);
+    const here = name === 'InvalidSymbol' ? source.slice(offset, offset + 12) : '';
+    const cause = SYMBOLS.find(([start]) => start.test(here))?.[1] ?? CAUSES[name] ?? 'unexpected text';
     throw new UnreadableError(`Invalid JSON at line ${line + 1}, column ${column + 1}: ${cause}`);
   };
   jsonc.visit(source, { onError }, { disallowComments: true });

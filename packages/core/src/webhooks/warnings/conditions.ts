@@ -37,7 +37,7 @@ function valueWarning({ field, operator, value }: Condition): string | undefined
   const equality = /^!?is$/.test(operator);
   if (/^(isany|any)$/.test(operator) && value === '[]')
     return 'is an empty list, so the condition never holds';
-  if (/^[gl]te?$/.test(operator) && /^-?\d+(\.\d+)?$/.test(text))
+  if (/^[gl]te?$/.test(operator) && /^[-+]?\d+([, ]\d{3})*([.,]\d+)?$/.test(text.trim()))
     return 'is a string, so it is compared only with strings, by character: leave out the quotes to compare numbers';
   if (operator.endsWith('regexp') && /^\/.*\/[imsu]*g[imsu]*$/s.test(text))
     return 'has the flag g, so its slashes and flags are read as part of the pattern: the flags are i, m and s';

@@ -14,6 +14,7 @@ const [TYPE, FIRST] = ['request.headers.Content-Type', 'rules.0.conditions.0'];
 
 test.each([
   [{ secret: `v1,whsec_${KEY}` }, 'secret', 'starts with v1,'],
+  [{ secret: `v1,${KEY}` }, 'secret', 'starts with v1,'],
   [{ secret: `WHSEC_${KEY}` }, 'secret', 'lower case'],
   [{ secret: `${KEY}\n` }, 'secret', 'newline'],
   [{ secret: `${KEY}\r\n`, dialect: 'launchpad' }, 'secret', 'newline'],
@@ -24,6 +25,8 @@ test.each([
   [{ request: { url: 'https://ci:50%off%41@example.org/' } }, 'request.url', 'read as an escape'],
   [{ request: { url: 'https://ci:12/34@example.org/' } }, 'request.url', 'an @ after its host'],
   [url('?token=ab#cd&job=7'), 'request.url', '%23'],
+  [url('/channel/#builds'), 'request.url', '%23'],
+  [url('?colour=#f00'), 'request.url', '%23'],
   [url('?a=1&amp;b=2'), 'request.url', '&amp;'],
   [url('?a=1?b=2'), 'request.url', 'second ?'],
   [url('&a=1'), 'request.url', 'no ?'],
@@ -65,6 +68,7 @@ test.each([
   [{ gitRefPattern: 'main' }, 'gitRefPattern', 'refs/heads/main'],
   [{ gitRefPattern: 'refs/heads/(a|b)' }, 'gitRefPattern', 'not a regular expression'],
   [rule(['payload.n', 'gt', '100']), `${FIRST}.value`, 'is a string'],
+  [rule(['payload.n', 'lt', '1,200.50']), `${FIRST}.value`, 'is a string'],
   [rule(['payload.a[?x]', 'is', 1]), `${FIRST}.field`, 'plain keys'],
   [rule(['payload.a', 'regexp', '/a/g']), `${FIRST}.value`, 'the flag g'],
   [rule(['name', 'is', 'order.paid']), `${FIRST}.value`, 'never holds'],
