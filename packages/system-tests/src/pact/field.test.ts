@@ -6,6 +6,60 @@ const stack = useStack({ env: { HOOKLANE_TRUST_PROXY: '1' } });
 
 const REQUIRING = 'contract_requiring_verification_published';
 
+describe("a commit's last status is its true one", () => {
+  /** The receiver refuses the first `failures` calls, and none is retried before `meanwhile` has ended. */
+  async function statusesAfter(
+    failures: number,
+    meanwhile: (pair: ReturnType<typeof newPair>) => Promise<unknown>,
+  ) {
+    const pair = newPair(stack);
+    const webhook = await pair.listen({
+      events: ['contract_published', 'provider_verification_published'],
+      delivery: { retrySchedule: [0.2, 0.2, 0.2] },
+    });
+    let happened: Promise<unknown> | undefined;
+    webhook.handler = async () => (await (happened ??= meanwhile(pair)), failures-- > 0 ? 502 : 200);
+    await pair.publish('1');
+    await webhook.received();
+    await happened;
+    return (await webhook.heard()).map((sent) => sent.githubVerificationStatus);
+  }
+
+  test('when the verification comes before the retry of pending', async () => {
+    expect(await statusesAfter(1, (pair) => pair.verify('1', 'a'))).toEqual([
+      'pending',
+      'pending',
+      'success',
+    ]);
+  });
+
+  test('when a failed verification is run again meanwhile', async () => {
+    const verifyTwice = (pair) => pair.verify('1', 'a', false).then(() => pair.verify('1', 'b'));
+    expect(await statusesAfter(2, verifyTwice)).toEqual([...Array(3).fill('pending'), 'failure', 'success']);
+  });
+
+  test('when pending never gets through', async () => {
+    expect(await statusesAfter(4, (pair) => pair.verify('1', 'a', false))).toEqual([
+      ...Array(4).fill('pending'),
+      'failure',
+    ]);
+  });
+
+  test('and a commit whose status is refused holds up no other', async () => {
+    const pair = newPair(stack);
+    const webhook = await pair.listen({
+      events: ['contract_published'],
+      delivery: { retrySchedule: [3600] },
+    });
+    webhook.handler = ({ text }) => (JSON.parse(text).consumerVersionNumber === '1' ? 502 : 200);
+    await pair.publish('1');
+    await webhook.received();
+    await pair.publish('2');
+    await webhook.received(2);
+    expect(JSON.parse(webhook.requests()[1]!.text).consumerVersionNumber).toBe('2');
+  });
+});
+
 describe('a test names the versions that the real event would', () => {
   async function tested(pair: ReturnType<typeof newPair>, ...events: string[]) {
     const { href, heard } = await pair.listen({ events });
