@@ -14,6 +14,7 @@ export interface Server {
   version: number;
   encoding: string;
   readOnly: boolean;
+  skipsTriggers: boolean;
   role: string;
   /** The one that our tables are in, or will be. */
   schema?: string;
@@ -34,6 +35,7 @@ const DESCRIBE = `
   SELECT current_setting('server_version_num')::integer / 10000 AS version,
          current_setting('server_encoding') AS encoding,
          current_setting('transaction_read_only')::boolean AS read_only,
+         current_setting('session_replication_role') = 'replica' AS skips_triggers,
          current_user AS role, current_schema() AS schema,
          EXISTS (SELECT FROM here WHERE relname = '${LEDGER}') AS migrated,
          ARRAY(
@@ -65,7 +67,7 @@ async function reach(db: Database, patienceMs: number): Promise<Server> {
 /** Refuses a server or a role that no migration would mend. */
 export async function describeServer(db: Database, patienceMs = PATIENCE_MS): Promise<Server> {
   const server = await reach(db, patienceMs);
-  const { version, encoding, readOnly, role, closed } = server;
+  const { version, encoding, readOnly, skipsTriggers, role, closed } = server;
   if (version < 14) throw new ConfigurationError(`DATABASE_URL is Postgres ${version}: use 14 or later`);
   if (encoding !== 'UTF8') {
     throw new ConfigurationError(`DATABASE_URL is a ${encoding} database: create one with ENCODING 'UTF8'`);
@@ -73,6 +75,11 @@ export async function describeServer(db: Database, patienceMs = PATIENCE_MS): Pr
   if (readOnly) {
     throw new ConfigurationError(
       'DATABASE_URL is read-only: name the primary and not a replica, or turn default_transaction_read_only off',
+    );
+  }
+  if (skipsTriggers) {
+    throw new ConfigurationError(
+      `DATABASE_URL has session_replication_role = replica, under which deliveries would be missed: as an administrator, run ALTER ROLE ${role} SET session_replication_role = origin`,
     );
   }
   if (closed.length > 0) {

@@ -1,5 +1,6 @@
 import type { Database } from './database.ts';
 import { describeServer, type Server } from './database-server.ts';
+import { unbuiltIndexes } from './schema/build-indexes.ts';
 import { LEDGER } from './schema/migrate-ledger.ts';
 import { pendingMigrations } from './schema/migrate.ts';
 import { epochMs } from './statement.ts';
@@ -13,6 +14,8 @@ export interface StoreReport extends Server {
   aheadMs: number;
   /** Throws if the schema is too new for this release. */
   pending(): Promise<string[]>;
+  /** Only to be asked once nothing is pending. */
+  unbuiltIndexes(): Promise<string[]>;
   /** The ids of the keys that stored data is sealed with. */
   keysInUse(): Promise<string[]>;
 }
@@ -34,6 +37,7 @@ export async function examineStore(db: Database): Promise<StoreReport> {
     // The server read its clock at some moment of the round trip.
     aheadMs: now - Math.min(Math.max(now, askedAt), Date.now()),
     pending: () => pendingMigrations(db),
+    unbuiltIndexes: () => unbuiltIndexes(db),
     keysInUse: async () =>
       (await db.query<{ id: string }>('SELECT id FROM encryption_keys')).map(({ id }) => id),
   };

@@ -41,7 +41,7 @@ export * from './lanes/read-lanes.ts';
 export * from './lanes/record-steps.ts';
 export { pauseLane, resumeLane } from './lanes/revise-lanes.ts';
 export * from './open-store.ts';
-export { buildIndexes } from './schema/build-indexes.ts';
+export { buildIndexes, unbuiltIndexes } from './schema/build-indexes.ts';
 export { reencrypt } from './schema/encryption-keys.ts';
 export { migrate } from './schema/migrate.ts';
 export { MIGRATIONS } from './schema/migrations/index.ts';

@@ -35,6 +35,11 @@ const TUNING = {
   idle_session_timeout: '0',
 };
 
+/** As `replica`, which tools for moving data leave behind, no trigger or cascade runs. Few roles may change it. */
+const runTriggers = (local: boolean): string => `DO $$ BEGIN
+  PERFORM set_config('session_replication_role', 'origin', ${local});
+  EXCEPTION WHEN insufficient_privilege THEN END $$`;
+
 /** `home` is the schema of our tables, if the search path or `public` has them. */
 const DESCRIBE = `
   SELECT pg_backend_pid() = $1 AS direct, current_schema() AS first, current_setting('search_path') AS path,
@@ -78,7 +83,7 @@ export async function setUpSession(
 ): Promise<Session> {
   // A pooler makes up the process id that it tells its clients, which gives it away.
   const { processID } = client as unknown as { processID: number };
-  const names = [...Object.keys(MEANING), ...Object.keys(TUNING)];
+  const names = [...Object.keys(MEANING), ...Object.keys(TUNING), 'session_replication_role'];
   const [found] = (await run<Description>(DESCRIBE, [processID, names])) as [Description];
   const { direct, settings } = found;
 
@@ -93,8 +98,12 @@ export async function setUpSession(
   const calls = Object.entries(changes).flatMap(([name, value]) =>
     value === undefined ? [] : `set_config('${name}', ${pg.escapeLiteral(value)}, ${!direct})`,
   );
-  if (direct) await run(`SELECT ${calls.join(', ')}`, []);
-  return { direct, localSettings: direct ? [] : calls.map((call) => `SELECT ${call}`) };
+  const statements = [
+    ...(calls.length > 0 ? [`SELECT ${calls.join(', ')}`] : []),
+    ...(settings.session_replication_role === 'replica' ? [runTriggers(!direct)] : []),
+  ];
+  if (direct) await run(statements.join('; '), []);
+  return { direct, localSettings: direct ? [] : statements };
 }
 
 /** For a transaction that reads whole tables. */

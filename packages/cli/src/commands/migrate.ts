@@ -19,10 +19,15 @@ export function addMigrateCommand(program: Command): void {
   program
     .command('migrate')
     .description("bring the database's schema up to date, and without REDIS_URL the queue's too")
-    .action(async () => {
+    .option('--indexes', 'also build the indexes that a large database leaves to the workers')
+    .action(async ({ indexes }: { indexes?: boolean }) => {
       await withStore(loadContext('migrate'), async (store, db, settings) => {
         for (const name of await store.migrate(db)) console.log(`Applied ${name}`);
         if (!settings.redisUrl) await makeQueueTables(settings);
+        if (!indexes) return;
+        for (const name of await store.buildIndexes(db)) console.log(`Built ${name}`);
+        const left = await store.unbuiltIndexes(db);
+        if (left.length > 0) console.log(`Another process is building ${left.join(', ')}`);
       });
       console.log('The schema is up to date.');
     });

@@ -46,9 +46,16 @@ function judgeServer({ version, role, unsafe, aheadMs }: StoreReport): Finding[]
   ];
 }
 
+async function judgeIndexes(store: StoreReport): Promise<Finding> {
+  const unbuilt = await store.unbuiltIndexes();
+  if (unbuilt.length === 0) return finding('schema', 'ok', `Up to date, in ${store.schema}`);
+  const remedy = 'unless a worker is building them, run "hooklane migrate --indexes"';
+  return finding('schema', 'warn', `It lacks the indexes ${unbuilt.join(', ')}: ${remedy}`);
+}
+
 async function judgeSchema(store: StoreReport, { autoMigrate }: Settings): Promise<Finding[]> {
   const pending = await store.pending();
-  if (pending.length === 0) return [finding('schema', 'ok', `Up to date, in ${store.schema}`)];
+  if (pending.length === 0) return [await judgeIndexes(store)];
   const lack = store.migrated ? `It lacks ${pending.join(', ')}` : 'There are no tables yet';
   const other =
     !store.migrated && store.elsewhere.length > 0

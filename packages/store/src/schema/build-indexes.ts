@@ -23,9 +23,13 @@ const MAY_BUILD = `SELECT pg_has_role(relowner, 'USAGE') AS owner FROM pg_class 
 const LIMITS = `SET lock_timeout = 0;
   DO $$ BEGIN SET client_connection_check_interval = '1s'; EXCEPTION WHEN OTHERS THEN END $$`;
 
+export async function unbuiltIndexes(db: Database): Promise<string[]> {
+  return (await db.query<Unbuilt>(UNBUILT)).map(({ name }) => name);
+}
+
 /** Gives the names of those that it built: none if another process is at it. It may be cut off at any moment. */
 export async function buildIndexes(db: Database, signal?: AbortSignal): Promise<string[]> {
-  if ((await db.query(UNBUILT)).length === 0 || signal?.aborted) return [];
+  if ((await unbuiltIndexes(db)).length === 0 || signal?.aborted) return [];
   const client = newPostgresClient(db.url, 'DATABASE_URL', {
     application_name: 'hooklane-migrate',
     keepAlive: true,

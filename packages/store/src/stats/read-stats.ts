@@ -50,7 +50,8 @@ export function readActivity(
   return db.query<Activity>(
     `SELECT date_bin(${milliseconds('$3')}, minute, 'epoch') AS time, ${sums.join(', ')},
             max(slowest_ms)::float8 AS slowest_ms
-     FROM (SELECT * FROM activity WHERE tenant = coalesce($1::text, '')
+     FROM (SELECT tenant, minute, created, success, failure, attempts, spent_ms, slowest_ms
+           FROM activity WHERE tenant = coalesce($1::text, '')
            UNION ALL ${activityOf('delivery_changes')} WHERE ${OF_TENANT}) AS minutes
      WHERE minute >= $2 GROUP BY 1 ORDER BY 1`,
     [tenant, since, stepMs],

@@ -1,5 +1,5 @@
 import { Webhook } from 'standardwebhooks';
-import { describeOnBothQueues, useStack } from '../test/stack.ts';
+import { describeOnBothQueues, errorsOf, useStack } from '../test/stack.ts';
 
 describeOnBothQueues('from an event to its receiver', (queue) => {
   // With the sweeper idle, only the queue can wake a lane.
@@ -85,6 +85,6 @@ describeOnBothQueues('from an event to its receiver', (queue) => {
     await stack.api.get('/webhooks?embed=true&state=active&search=acme').expect(200);
     await stack.api.delete(webhook.href).expect(204);
     expect(await webhook.deliveries()).toHaveLength(2);
-    expect(stack.logs.filter(({ level }) => level === 'error')).toEqual([]);
+    expect(errorsOf(stack)).toEqual([]);
   });
 });

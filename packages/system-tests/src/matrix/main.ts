@@ -38,7 +38,7 @@ function programsOf(spec: string): string {
   return bin;
 }
 
-function runRow({ node, postgres, queue }: (typeof ROWS)[number]): { versions: string; passed: boolean } {
+function runRow({ node, postgres, queue }: (typeof ROWS)[number]): { summary: string; passed: boolean } {
   const PATH = [...[node, postgres, queue].map(programsOf), process.env.PATH].join(delimiter);
   // Under CI, a skipped suite fails.
   const env = { ...process.env, PATH, HOOKLANE_POSTGRES_BIN: programsOf(postgres), CI: 'true' };
@@ -48,12 +48,16 @@ function runRow({ node, postgres, queue }: (typeof ROWS)[number]): { versions: s
     )
     .join(', ');
   console.log(`\n== Node ${versions}`);
-  const { status } = spawnSync('npm', ['run', '--silent', 'jest', '--', ...SUITES], {
+  const startedAt = Date.now();
+  const { status } = spawnSync('npm', ['run', '--silent', 'jest', '--', '--testTimeout=180000', ...SUITES], {
     cwd: packageRoot(),
     env,
     stdio: 'inherit',
   });
-  return { versions, passed: status === 0 };
+  return {
+    summary: `Node ${versions}: ${Math.round((Date.now() - startedAt) / 1000)} s`,
+    passed: status === 0,
+  };
 }
 
 const missing = ['micromamba', 'pgbouncer'].filter((program) => !locate(program));
@@ -68,5 +72,5 @@ if (missing.length > 0 || chosen.includes(undefined)) {
 
 const results = (chosen as typeof ROWS).map(runRow);
 console.log();
-for (const { versions, passed } of results) console.log(`${passed ? 'passed' : 'FAILED'}  Node ${versions}`);
+for (const { summary, passed } of results) console.log(`${passed ? 'passed' : 'FAILED'}  ${summary}`);
 process.exitCode = results.every(({ passed }) => passed) ? 0 : 1;

@@ -1,9 +1,10 @@
 import { migrate, MIGRATIONS, openDatabase } from '@hooklane/store';
-import { query, waitFor } from '@hooklane/testkit';
+import { freePort, query, runHooklane, waitFor } from '@hooklane/testkit';
 import pg from 'pg';
 import { expectQueuesToWork } from '../test/event-queue.ts';
+import { errorsOf } from '../test/stack.ts';
 import { cleanUp, startOn } from '../topologies/test/servers.ts';
-import { newDatabase } from './test/set-ups.ts';
+import { newDatabase, newKey, newRole } from './test/set-ups.ts';
 
 afterEach(cleanUp.run);
 
@@ -27,6 +28,59 @@ test('a release runs on the schema of later ones, also where they shut out only 
   expect(await migrate(db)).toEqual([]);
   const { stack, queue } = await startOn({ DATABASE_URL: db.url });
   await expectQueuesToWork(stack, queue);
+});
+
+test('running services notice nothing when the next release adds a column to every table', async () => {
+  const db = await migrated();
+  // One connection each, so that the statements which ran before are the ones that run after.
+  const env = { DATABASE_URL: db.url, HOOKLANE_DATABASE_POOL_SIZE: '1', HOOKLANE_SWEEP_INTERVAL: '100ms' };
+  const { stack } = await startOn(env);
+  async function work() {
+    const answers = [500];
+    const webhook = await stack.addWebhook({}, () => answers.pop() ?? 200);
+    const { id } = await webhook.publish();
+    const [{ uuid }] = await webhook.settled();
+    expect((await stack.delivery(uuid)).attempts).toMatchObject([{ success: false }, { success: true }]);
+    for (const page of ['/stats', '/triggered-webhooks', `/events/${id}`, `${webhook.href}/status`])
+      await stack.api.get(page).expect(200);
+    await stack.api.post(`${webhook.href}/execute`).expect(200);
+    await stack.api.post(`${webhook.href}/replay`).send({}).expect(202);
+    await webhook.edit({ description: 'edited' });
+    await stack.api.delete(`/events/${id}/payload`).expect(204);
+    await stack.api.delete(webhook.href).expect(204);
+  }
+
+  await work();
+  const tables = await db.query<any>(`SELECT tablename FROM pg_tables WHERE schemaname = 'public'`);
+  for (const { tablename } of tables.filter(({ tablename }) => !tablename.includes('migrations')))
+    await query(db.url, `ALTER TABLE ${tablename} ADD colour text`);
+  await work();
+  expect(errorsOf(stack)).toEqual([]);
+});
+
+test('indexes that a role with rights on rows cannot build are named, and migrate --indexes builds them', async () => {
+  const { url } = await migrated();
+  const role = await newRole(url);
+  await query(
+    url,
+    `INSERT INTO unbuilt_indexes VALUES ('wanted', 'deliveries (kind)');
+     GRANT pg_read_all_data, pg_write_all_data TO ${role.name}`,
+  );
+  const env = { DATABASE_URL: role.url, HOOKLANE_ENCRYPTION_KEY: newKey() };
+  expect(await runHooklane(['migrate', '--indexes'], env)).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('as the owner of the tables'),
+  });
+  const HOOKLANE_URL = `http://127.0.0.1:${await freePort()}`;
+  expect((await runHooklane(['doctor'], { ...env, HOOKLANE_URL })).stdout).toMatch(
+    /^warn +schema .*wanted.*"hooklane migrate --indexes"/m,
+  );
+
+  expect(await runHooklane(['migrate', '--indexes'], { DATABASE_URL: url })).toMatchObject({
+    code: 0,
+    stdout: expect.stringContaining('Built wanted'),
+  });
+  expect(await query(url, `SELECT FROM pg_indexes WHERE indexname = 'wanted'`)).toHaveLength(1);
 });
 
 test('it refuses a schema with a migration that needs a later release', async () => {

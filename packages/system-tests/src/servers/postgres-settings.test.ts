@@ -1,6 +1,7 @@
 import { createQueuePublisher } from '@hooklane/client';
 import { describeWith, query, runHooklane } from '@hooklane/testkit';
 import { expectQueuesToWork } from '../test/event-queue.ts';
+import { errorsOf } from '../test/stack.ts';
 import { cleanUp, startOn, startPgBouncer } from '../topologies/test/servers.ts';
 import { newDatabase, newKey, newRedis, newRole } from './test/set-ups.ts';
 
@@ -15,6 +16,9 @@ const ODD_SETTINGS = [
   `client_encoding = LATIN1`,
   `standard_conforming_strings = off`,
   `array_nulls = off`,
+  `quote_all_identifiers = on`,
+  `session_replication_role = replica`,
+  `row_security = off`,
   `default_transaction_isolation = serializable`,
 ].map((setting) => `ALTER DATABASE DB SET ${setting}`);
 
@@ -35,9 +39,10 @@ async function expectToWork(stack, queue) {
     expect(status).toBe('success');
     expect(Math.abs(Date.parse(finishedAt) - startedAt)).toBeLessThan(120_000);
   }
-  await stack.api.get('/stats').expect(200);
+  // Triggers keep the counts.
+  expect((await stack.api.get('/stats').expect(200)).body).toMatchObject({ counts: { success: 2 } });
   await stack.api.delete(webhook.href).expect(204);
-  expect(stack.logs.filter(({ level }) => level === 'error')).toEqual([]);
+  expect(errorsOf(stack)).toEqual([]);
 }
 
 const SWEEPING = { HOOKLANE_SWEEP_INTERVAL: '100ms' };
@@ -116,6 +121,14 @@ test('after the owner has migrated, the services need rights on rows alone, and 
 test('a read-only database stops start-up', async () => {
   const DATABASE_URL = await newDatabase('ALTER DATABASE DB SET default_transaction_read_only = on');
   await expect(startOn({ DATABASE_URL })).rejects.toThrow('DATABASE_URL is read-only');
+});
+
+test('where triggers are off, a role that may not turn them on is told what to run', async () => {
+  const owner = await newDatabase('ALTER DATABASE DB SET session_replication_role = replica');
+  const role = await newRole(owner);
+  await expect(startOn({ DATABASE_URL: role.url })).rejects.toThrow(
+    `ALTER ROLE ${role.name} SET session_replication_role = origin`,
+  );
 });
 
 describeWith(['pgbouncer', 'redis-server'], 'behind PgBouncer', () => {

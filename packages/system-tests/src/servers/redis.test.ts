@@ -73,6 +73,32 @@ describeWith('redis-server', 'a Redis that refuses', () => {
     },
   );
 
+  test('a server without HELLO, CLIENT, INFO, CONFIG or SCRIPT, as old and hosted ones are, will do', async () => {
+    const gone = ['HELLO', 'CLIENT', 'INFO', 'CONFIG', 'SCRIPT'];
+    const redis = await newRedis(...gone.flatMap((name) => ['--rename-command', name, '']));
+    const { stack } = await startOn(
+      { REDIS_URL: redis.url },
+      { connection: { url: redis.url }, skipVersionCheck: true },
+    );
+    const webhook = await stack.addWebhook();
+    await webhook.publish();
+    await (await openPublisher(redis.url)).publish({ name: webhook.event });
+    await webhook.received(2);
+    expect(complaints(stack)).toEqual([]);
+  });
+
+  test('the queues work on after Redis has forgotten their scripts, and after it has dropped every client', async () => {
+    const redis = await newRedis();
+    const { stack, queue } = await startOn({ REDIS_URL: redis.url }, { connection: { url: redis.url } });
+    await expectQueuesToWork(stack, queue);
+    await redis.command('SCRIPT', 'FLUSH');
+    await expectQueuesToWork(stack, queue);
+    await redis.command('CLIENT', 'KILL', 'TYPE', 'normal');
+    const webhook = await stack.addWebhook();
+    await (await openPublisher(redis.url)).publish({ name: webhook.event });
+    await webhook.received();
+  });
+
   test('a worker that may not block still takes jobs', async () => {
     const redis = await newRedis();
     const REDIS_URL = await asUser(redis, '~* +@all -@blocking');

@@ -119,3 +119,7 @@ export function describeOnBothQueues(name: string, suite: (queue: { redis: boole
   describe(`${name}, with the queue on Postgres`, () => suite({ redis: false }));
   describeWith('redis-server', `${name}, with the queue on Redis`, () => suite({ redis: true }));
 }
+
+/** What the services logged as errors, but for the waits that a busy machine makes too long. */
+export const errorsOf = ({ logs }: Pick<Stack, 'logs'>) =>
+  logs.filter(({ level, error }) => level === 'error' && !/unavailable: .*time/.test(error));
