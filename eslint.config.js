@@ -11,7 +11,7 @@ const GUESTS_MAY_IMPORT = ['core', 'store', 'publishing', 'api/host'];
 const MAY_IMPORT = {
   'packages/core': [],
   'packages/connect': ['core'],
-  'packages/client': ['connect'],
+  'packages/client': ['connect', 'connect/postgres-queue', 'connect/redis'],
   'packages/dashboard': ['client'],
   'packages/store': ['core', 'connect'],
   'packages/queue': ['core', 'connect'],
@@ -53,7 +53,17 @@ function importRules(folder, allowed, files = '**') {
   return {
     files: [`${folder}/src/${files}`],
     ignores: TESTS,
-    rules: { 'no-restricted-imports': ['error', { paths, patterns }] },
+    rules: {
+      'no-restricted-imports': ['error', { paths, patterns }],
+      // The rule above sees no `import()`, whether of a value or of a type.
+      'no-restricted-syntax': [
+        'error',
+        ...patterns.map(({ regex, message }) => ({
+          selector: `:matches(ImportExpression, TSImportType) Literal[value=/${regex.replaceAll('/', '\\x2F')}/]`,
+          message,
+        })),
+      ],
+    },
   };
 }
 
