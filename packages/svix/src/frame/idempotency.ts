@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto';
 import type { Call, Reply } from '@hooklane/api/host';
-import { type Keyring, toJson } from '@hooklane/core';
+import { keyIdOf, type Keyring, toJson } from '@hooklane/core';
 import type { Transaction } from '@hooklane/store';
 
 export const REMEMBERED_MS = 12 * 3_600_000;
@@ -30,7 +30,9 @@ export async function once(
      RETURNING sealed`,
     [key],
   );
-  if (known?.sealed) return JSON.parse(keyring.open(known.sealed)) as Reply;
+  // Answers are too short-lived to be encrypted anew, so one under a retired key counts as forgotten.
+  if (known?.sealed && keyring.ids.includes(keyIdOf(known.sealed)))
+    return JSON.parse(keyring.open(known.sealed)) as Reply;
 
   const reply = await work();
   const answer = { status: reply.status, body: reply.body === undefined ? undefined : toJson(reply.body) };

@@ -1,3 +1,5 @@
+import { randomBytes } from 'node:crypto';
+import { createKeyring } from '@hooklane/core';
 import { query, waitFor } from '@hooklane/testkit';
 import { Svix } from 'svix';
 import { createKey } from '../test/resources.ts';
@@ -85,6 +87,14 @@ test("a key is its caller's and its address's own", async () => {
 test('a refusal is not remembered', async () => {
   await refusal(svix.application.create({ name: '' }, key('c')));
   expect((await svix.application.create({ name: 'Mended' }, key('c'))).name).toBe('Mended');
+});
+
+test('an answer under an encryption key that has been retired is forgotten', async () => {
+  const create = () => svix.application.create({ name: 'Rotated' }, key('e'));
+  const { id } = await create();
+  const sealed = createKeyring([randomBytes(32)]).seal('{}');
+  await query(stack.databaseUrl, 'UPDATE svix_answers SET sealed = $1', [sealed]);
+  expect((await create()).id).not.toBe(id);
 });
 
 test('an answer is remembered for 12 hours', async () => {
