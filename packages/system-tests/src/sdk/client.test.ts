@@ -178,14 +178,14 @@ test('manages keys and event types, and reads the state of the service', async (
   expect(await hooklane.openApi()).toMatchObject({ openapi: '3.1.0' });
 });
 
-test("the tests above called every route but Pact's, and those that repeat another", () => {
+test("the tests above called every route but Pact's and Svix's, and those that repeat another", () => {
   const repeats = /^POST \/webhooks$|^\w+ \/webhook\/|\/deliveries$/;
   const pactsOwn = /^GET \/(diagnostic|doc|problems)\//;
   const { paths } = JSON.parse(readFileSync(join(packageRoot(), 'docs/openapi.json'), 'utf8'));
   const missing = Object.entries<object>(paths)
     .flatMap(([path, methods]) =>
       Object.entries(methods).flatMap(([method, { tags }]) =>
-        /^Pact/.test(tags[0]) ? [] : `${method.toUpperCase()} ${path}`,
+        /^(Pact|Svix)/.test(tags[0]) ? [] : `${method.toUpperCase()} ${path}`,
       ),
     )
     .filter((route) => !repeats.test(route) && !pactsOwn.test(route))
