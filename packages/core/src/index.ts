@@ -1,7 +1,8 @@
+// Only `export *` here: one re-export by name would make every command of the bundle load all of core.
 export * from './batcher.ts';
 export * from './delivery/index.ts';
-export { impliedOrderingKey, PACT_EVENTS, type PactEventName } from './dialects/pact.ts';
-export { PACT_VARIABLES, VERIFICATION_STATUSES } from './dialects/pact-variables.ts';
+export * from './dialects/pact.ts';
+export * from './dialects/pact-variables.ts';
 export * from './dialects/registry.ts';
 export * from './errors.ts';
 export * from './events/index.ts';

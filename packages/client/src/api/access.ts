@@ -43,7 +43,7 @@ export interface AuditTrail {
 export interface AuditEntry {
   id: string;
   at: string;
-  /** The name of a key or an account. */
+  /** The name of a key or an account, or `Hooklane` itself. */
   actor: string;
   /** Of the API key or the portal link that was used. */
   keyId?: string;
