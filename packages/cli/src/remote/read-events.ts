@@ -40,6 +40,10 @@ function readDocument(text: string): Entry[] {
 /** Pretty-printed JSON opens with a bracket on a line of its own, and no line of JSON Lines is a list of events. */
 const opensDocument = (text: string): boolean => /^\s*(\{\s*$|\[\s*(\{|$))/.test(text);
 
+/** A comment or a code fence is a fault in either form, and says nothing of which one a file has. */
+const showsForm = (line: Line): boolean =>
+  line.fault !== undefined || !/^\s*($|#|\/[/*]|```)/.test(line.text);
+
 /** The events of a JSON Lines file as it is read, or those of a file that is one JSON value. */
 export async function* readEvents({
   name,
@@ -49,7 +53,7 @@ export async function* readEvents({
   let document = '';
   let size = 0;
   for await (const { lines, bytesRead } of readLines(chunks)) {
-    const first = lines.find((line) => line.fault !== undefined || line.text.trim() !== '');
+    const first = lines.find(showsForm);
     if (first) isDocument ??= first.fault === undefined && opensDocument(first.text);
     if (!isDocument) {
       yield { entries: lines.flatMap(readLine), bytesRead };

@@ -87,6 +87,15 @@ test('a file may also be one JSON value', async () => {
   });
 });
 
+test('under a comment, such a value is refused whole, and no object inside it is taken for an event', async () => {
+  const input = '// Orders\n{\n"name": "order.placed", "payload": [\n{"name": "a product"}\n]}';
+  expect(await run(['publish', '--file', '-'], { input })).toMatchObject({
+    code: 2,
+    stdout: expect.not.stringContaining('Published 1'),
+    stderr: expect.stringMatching(/^.*line 1, column 1: comments are not allowed\n$/),
+  });
+});
+
 describeWith('script', 'on a terminal', () => {
   test('a progress bar is drawn, and gone before the summary', async () => {
     const words = [...builtCommand(), 'publish', '--file', file('bar.jsonl', lines({ name: 'bar' }))];

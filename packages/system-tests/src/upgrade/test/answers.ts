@@ -87,7 +87,9 @@ export async function changedAnswers(url: string, keys: Keys, answers: Answer[])
   for (const { path, callers, ...answer } of answers) {
     for (const caller of callers) {
       const after = read(await ask(url, keys[caller], path));
-      changes.push(...changesIn(read(answer), after, caller === 'reader', `${caller} GET ${path} `));
+      // A reader, and whoever reads a log, sees of a URL only what is safe.
+      const mayMask = caller === 'reader' || path.endsWith('/logs');
+      changes.push(...changesIn(read(answer), after, mayMask, `${caller} GET ${path} `));
     }
   }
   return changes;
