@@ -36,13 +36,16 @@ const LIBRARY_OWNERS = {
 
 const TESTS = ['**/*.test.ts', '**/test/**'];
 
+/** These have several entry points, so that the client bundles only what it uses. */
+const ENTRY_POINTS = { connect: 'connect/[\\w-]+', core: 'core(/errors)?' };
+
 function importRules(folder, allowed, files = '**') {
   const paths = Object.entries(LIBRARY_OWNERS)
     .filter(([, owners]) => !owners.includes(folder))
     .map(([name, owners]) => ({ name, message: `Only ${owners.join(', ')} may use ${name}.` }));
   const patterns = [
     {
-      regex: `^@hooklane/(?!(${allowed.join('|')})$)`,
+      regex: `^@hooklane/(?!(${allowed.map((name) => ENTRY_POINTS[name] ?? name).join('|')})$)`,
       message: `${folder} may import: ${allowed.join(', ') || 'no other workspace'}.`,
     },
     { regex: '^\\.\\./.*\\bsrc/', message: 'Import another workspace by its name.' },
