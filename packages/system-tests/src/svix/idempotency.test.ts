@@ -108,3 +108,25 @@ test('an answer is remembered for 12 hours', async () => {
   await waitFor(async () => (await query(stack.databaseUrl, 'SELECT FROM svix_answers')).length === 0);
   expect((await create()).id).not.toBe(id);
 });
+
+test('more changes at once than the pool has connections all end, and a uid goes to one of them', async () => {
+  const apps = await Promise.all(Array.from({ length: 8 }, () => addApp()));
+  const create = (app: string) => svix.endpoint.create(app, { url: stack.receiver.url, uid: 'one' });
+  await Promise.allSettled([...apps, ...apps].map(create));
+  expect(
+    calls
+      .slice(-16)
+      .map(({ status }) => status)
+      .sort(),
+  ).toEqual([...Array(8).fill(201), ...Array(8).fill(409)]);
+  await Promise.all(
+    apps.map(async (app) => {
+      await svix.endpoint.patch(app, 'one', { disabled: true });
+      await svix.endpoint.patch(app, 'one', { disabled: false });
+      await svix.endpoint.sendExample(app, 'one', { eventType: 'a' });
+      await svix.endpoint.recover(app, 'one', { since: new Date(0) });
+      await svix.application.patch(app, { uid: `${app}-2` });
+      await svix.application.delete(`${app}-2`);
+    }),
+  );
+});
