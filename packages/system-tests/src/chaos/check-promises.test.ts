@@ -36,6 +36,7 @@ const historyOf = (
   calls,
   faults,
   mishaps: [],
+  warnings: [],
   webhooks: [{ name: 'hook', topic: 'topic', keys: 1, ordered: false, concurrency: 1, batch: 1, ...lane }],
   events: Array.from({ length: events }, (_, index) => ({ topic: 'topic', number: index + 1 })),
 });

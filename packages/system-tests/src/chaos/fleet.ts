@@ -99,10 +99,15 @@ export async function startFleet(cleanUp: CleanUp, history: History, { queue, fi
       });
       member.url = await process.ready();
       // It logs a line for each delivery, and all of them would not fit in memory.
-      const forget = setInterval(() => {
-        Object.assign(process, { stdout: '', stderr: '', output: process.output.slice(-KEPT_OUTPUT) });
-      }, 1000);
-      void process.exited.then(() => clearInterval(forget));
+      function sift(): void {
+        const lines = process.stdout.split('\n');
+        Object.assign(process, { stdout: lines.pop(), stderr: '', output: process.output.slice(-KEPT_OUTPUT) });
+        for (const line of lines.filter((it) => /"level":"(warn|error)"/.test(it))) {
+          history.warnings.push(`${role} ${process.pid} ${line}`);
+        }
+      }
+      const sifting = setInterval(sift, 1000);
+      void process.exited.then(() => clearInterval(sifting)).then(sift);
     }
     function end(signal: 'SIGTERM' | 'SIGKILL'): Promise<unknown> {
       expectedEnd = signal === 'SIGTERM' ? 0 : signal;

@@ -58,4 +58,6 @@ export interface History {
   faults: Fault[];
   /** Breaches that are plain as they happen, such as a process that ended by itself. */
   mishaps: string[];
+  /** What the services logged as warnings and errors. No check reads it: it helps to explain a breach. */
+  warnings: string[];
 }

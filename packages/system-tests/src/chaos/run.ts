@@ -61,6 +61,7 @@ export async function runChaos(
     calls: [],
     faults: [],
     mishaps: [],
+    warnings: [],
   };
   const cleanUp = cleanUpList();
   try {

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { cleanUpList, describeWith, query, spawnHooklane, startTcpProxy, waitFor } from '@hooklane/testkit';
+import pg from 'pg';
 import type { TestWebhook } from '../test/client.ts';
 import { useStack } from '../test/stack.ts';
 
@@ -93,6 +94,34 @@ describeWith('redis-server', 'worker processes', () => {
 
     expect(await worker.exited).toBe(0);
     expect((await webhook.deliveries())[0].status).toBe('success');
+  });
+
+  test('a lease that a slow claim has mostly used up is renewed before a request starts', async () => {
+    await stack.addWorker({ HOOKLANE_LEASE: '3s', HOOKLANE_SWEEP_INTERVAL: '1h' });
+    const webhook = await stack.addWebhook();
+    const clients = [1, 2].map(() => cleanUp.add(new pg.Client(stack.databaseUrl), (it) => it.end()));
+    const [first, second] = clients as [pg.Client, pg.Client];
+    await Promise.all(clients.map((client) => client.connect()));
+    const lock = 'BEGIN; SELECT FROM lanes FOR NO KEY UPDATE';
+    const heldUp = (ms: number) =>
+      waitFor(async () => {
+        const sql = `SELECT FROM pg_stat_activity WHERE datname = current_database() AND query <> $1
+          AND wait_event_type = 'Lock' AND query_start < now() - interval '${ms} ms'`;
+        return (await query(stack.databaseUrl, sql, [lock])).length > 0;
+      });
+
+    // One lock holds up the claim, and the next in line holds up any renewal.
+    await first.query(lock);
+    await webhook.publish(1);
+    await heldUp(0);
+    const locked = second.query(lock);
+    await heldUp(1550);
+    await first.query('COMMIT');
+    await locked;
+    await heldUp(300);
+    expect(webhook.requests()).toEqual([]);
+    await second.query('COMMIT');
+    expect((await webhook.settled(1))[0].status).toBe('success');
   });
 
   test('SIGTERM ends a worker whose Postgres and Redis are silent', async () => {

@@ -115,7 +115,7 @@ export class HeldLane {
   #mustSave(): boolean {
     const [{ health, calls, bookmark }, saved] = [this.state, this.#saved];
     const changed = health !== saved.health || calls !== saved.calls || bookmark < saved.bookmark;
-    return changed || performance.now() - this.#savedAt > SAVE_EVERY_MS;
+    return changed || !this.lease.isFresh() || performance.now() - this.#savedAt > SAVE_EVERY_MS;
   }
 
   #stateToSave(release: LaneState['release']): LaneState {

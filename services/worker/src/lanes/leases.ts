@@ -9,6 +9,7 @@ import type { Context } from '../context.ts';
 import { repeat } from '../every.ts';
 
 const TRUSTED_SHARE = 0.8;
+const FRESH_SHARE = 0.5;
 
 /** A moment by two clocks: one cannot be set back, and the other runs on while the machine is suspended. */
 export type Moment = [monotonic: number, wall: number];
@@ -23,6 +24,8 @@ export interface HeldLease {
   /** Aborts once the lease can no longer be trusted. */
   signal: AbortSignal;
   isValid(): boolean;
+  /** Whether enough of it is left to start a request, and to renew it before that is cut off. */
+  isFresh(): boolean;
   renewed(askedAt: Moment): void;
   /** Stops renewing it. */
   drop(): void;
@@ -35,12 +38,14 @@ export interface Leases {
   stop(): Promise<void>;
 }
 
-export function keepLeases({ db, settings: { leaseMs }, metrics, report }: Context): Leases {
+export function keepLeases({ db, settings: { leaseMs }, metrics, logger, report }: Context): Leases {
   const kept = new Map<HeldLease, { renewedAt: Moment; controller: AbortController }>();
 
   function lose(held: HeldLease): void {
     kept.get(held)?.controller.abort();
-    if (kept.delete(held)) metrics.leasesLost.inc();
+    if (!kept.delete(held)) return;
+    metrics.leasesLost.inc();
+    logger.warn('A lease was not renewed in time, so its requests may be repeated', { lane: held.lease.lane });
   }
 
   // A lane that is recording attempts renews its lease with each. This is for those with a slow request.
@@ -79,6 +84,7 @@ export function keepLeases({ db, settings: { leaseMs }, metrics, report }: Conte
           if (msSince(state.renewedAt) > leaseMs * TRUSTED_SHARE) lose(held);
           return kept.has(held);
         },
+        isFresh: () => msSince(state.renewedAt) <= leaseMs * FRESH_SHARE,
         renewed(at) {
           if (at[0] > state.renewedAt[0]) state.renewedAt = at;
         },

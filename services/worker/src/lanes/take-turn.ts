@@ -66,7 +66,8 @@ async function follow(
     if (step.do === 'release') {
       const recorded = await lane.record({ dueAt: step.dueAt });
       return recorded?.changed ? 0 : recorded && step.dueAt && step.dueAt - lane.now();
-    } else if (lane.unrecorded.length > 0) {
+    } else if (lane.unrecorded.length > 0 || (step.do === 'send' && !lane.lease.isFresh())) {
+      // Recording also renews a lease that a slow statement has mostly used up.
       if (!(await lane.record())) return undefined;
     } else if (step.do === 'read') {
       seat.woken = false;
