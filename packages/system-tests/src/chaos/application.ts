@@ -121,10 +121,13 @@ export function startApplication(
       await outbox.settle();
       // In a long run retention has removed the event by now, but if any webhook got it, it was stored.
       const names = new Set(history.webhooks.flatMap(({ name, topic }) => (topic === 'queue' ? name : [])));
-      const seen = new Set(history.calls.flatMap(({ webhook, numbers }) => (names.has(webhook) ? numbers : [])));
+      const seen = new Set(
+        history.calls.flatMap(({ webhook, numbers }) => (names.has(webhook) ? numbers : [])),
+      );
       for (const event of history.events.filter(({ forfeited }) => forfeited)) {
         const path = `/events/${idOf(event)}?target=${event.topic}`;
-        event.forfeited = !seen.has(event.number) && !(await send<{ id?: string }>('GET', path, undefined, NOT_FOUND)).id;
+        event.forfeited =
+          !seen.has(event.number) && !(await send<{ id?: string }>('GET', path, undefined, NOT_FOUND)).id;
       }
     },
   };

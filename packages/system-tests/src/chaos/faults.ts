@@ -52,7 +52,11 @@ export async function runFaults(
 
   for (const [index, { kind, afterMs, dice }] of plan.entries()) {
     const { needs, takes } = TURNS[kind];
-    await Promise.all([sleep(afterMs), strikes[kind].prepare?.(), ...needs.map(async (part) => backAgain[part])]);
+    await Promise.all([
+      sleep(afterMs),
+      strikes[kind].prepare?.(),
+      ...needs.map(async (part) => backAgain[part]),
+    ]);
 
     const witness = `witness${index}`;
     const { arrived, answer } = receiver.holdNext(witness);

@@ -64,7 +64,11 @@ const LEASES = `
 const KEPT_OUTPUT = 2000;
 
 /** Two APIs and three workers as real processes, on servers of their own. */
-export async function startFleet(cleanUp: CleanUp, history: History, { queue, fillableDisk }: { queue: QueueBackend; fillableDisk: boolean }): Promise<Fleet> {
+export async function startFleet(
+  cleanUp: CleanUp,
+  history: History,
+  { queue, fillableDisk }: { queue: QueueBackend; fillableDisk: boolean },
+): Promise<Fleet> {
   const build = copyBuild(cleanUp);
   const postgres = await startDatabase(cleanUp, fillableDisk);
   const redis = cleanUp.add(await startRedis(), ({ stop }) => stop());
@@ -101,7 +105,11 @@ export async function startFleet(cleanUp: CleanUp, history: History, { queue, fi
       // It logs a line for each delivery, and all of them would not fit in memory.
       function sift(): void {
         const lines = process.stdout.split('\n');
-        Object.assign(process, { stdout: lines.pop(), stderr: '', output: process.output.slice(-KEPT_OUTPUT) });
+        Object.assign(process, {
+          stdout: lines.pop(),
+          stderr: '',
+          output: process.output.slice(-KEPT_OUTPUT),
+        });
         for (const line of lines.filter((it) => /"level":"(warn|error)"/.test(it))) {
           history.warnings.push(`${role} ${process.pid} ${line}`);
         }

@@ -13,7 +13,9 @@ export interface Jobs {
 
 export function openJobs(fleet: Fleet, cleanUp: CleanUp): Jobs {
   const redis = fleet.queue === 'redis' ? fleet.redis : undefined;
-  const queue = cleanUp.add(openEventQueue({ redis, databaseUrl: fleet.postgresLink.url }), (it) => it.close());
+  const queue = cleanUp.add(openEventQueue({ redis, databaseUrl: fleet.postgresLink.url }), (it) =>
+    it.close(),
+  );
   /** By their jobs' names, which Hooklane leaves alone. */
   const inRedis = new Map<string, Published>();
 

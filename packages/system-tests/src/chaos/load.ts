@@ -60,8 +60,7 @@ export async function runLoad({ application, receiver, history }: Stage, load: L
   let published = 0;
   const rate = (): number => Math.max(LEAST_PER_SECOND, perSecond(deliveries - LANES.length * published));
   const intervalMs = (): number => (1000 * topics.length * LANES.length) / rate();
-  const isBehind = (): boolean =>
-    LANES.length * published - receiver.arrivals() > rate() * BACKLOG_SECONDS;
+  const isBehind = (): boolean => LANES.length * published - receiver.arrivals() > rate() * BACKLOG_SECONDS;
   const forfeits = (): number => history.events.reduce((sum, event) => sum + Number(!!event.forfeited), 0);
   const isEnough = (): boolean =>
     LANES.length * published >= deliveries && LANES.length * (published - forfeits()) >= deliveries;

@@ -30,7 +30,10 @@ const given = new Command('npm run chaos --')
   .option('--kinds <faults>', 'only these, joined by commas', someOf(FAULT_KINDS), [...FAULT_KINDS])
   .option('--ways <ways in>', 'only these, joined by commas', someOf(WAYS_IN), [...WAYS_IN])
   .addOption(new Option('--queue <back end>', 'where the queue is').choices(QUEUE_BACKENDS).default('redis'))
-  .option('--history <file>', 'writes every event, request, fault and warning there as JSON, to look into a breach')
+  .option(
+    '--history <file>',
+    'writes every event, request, fault and warning there as JSON, to look into a breach',
+  )
   .parse()
   .opts<ChaosOptions & { history?: string }>();
 

@@ -45,7 +45,9 @@ export function keepLeases({ db, settings: { leaseMs }, metrics, logger, report 
     kept.get(held)?.controller.abort();
     if (!kept.delete(held)) return;
     metrics.leasesLost.inc();
-    logger.warn('A lease was not renewed in time, so its requests may be repeated', { lane: held.lease.lane });
+    logger.warn('A lease was not renewed in time, so its requests may be repeated', {
+      lane: held.lease.lane,
+    });
   }
 
   // A lane that is recording attempts renews its lease with each. This is for those with a slow request.
