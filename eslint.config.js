@@ -11,7 +11,7 @@ const GUESTS_MAY_IMPORT = ['core', 'store', 'publishing', 'api/host'];
 const MAY_IMPORT = {
   'packages/core': [],
   'packages/connect': ['core'],
-  'packages/client': ['connect', 'connect/postgres-queue', 'connect/redis'],
+  'packages/client': ['connect'],
   'packages/dashboard': ['client'],
   'packages/store': ['core', 'connect'],
   'packages/queue': ['core', 'connect'],
@@ -36,8 +36,8 @@ const LIBRARY_OWNERS = {
 
 const TESTS = ['**/*.test.ts', '**/test/**'];
 
-/** These have several entry points, so that the client bundles only what it uses. */
-const ENTRY_POINTS = { connect: 'connect/[\\w-]+', core: 'core(/errors)?' };
+/** These have several entry points, so that the client and the CLI load only what they use. */
+const ENTRY_POINTS = { connect: 'connect/[\\w-]+', core: 'core(/errors)?', runtime: 'runtime(/basics)?' };
 
 function importRules(folder, allowed, files = '**') {
   const paths = Object.entries(LIBRARY_OWNERS)

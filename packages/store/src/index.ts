@@ -10,7 +10,7 @@ export {
   UNHURRIED,
 } from './database.ts';
 export * from './deliveries/attempts.ts';
-export { type BulkFilter, type BulkStep, countFitting, type Position } from './deliveries/bulk.ts';
+export { type BulkFilter, type BulkStep, type Position } from './deliveries/bulk.ts';
 export { type DeliveryRecord, type DeliveryWebhook, readDeliveries } from './deliveries/delivery-row.ts';
 export * from './deliveries/fail-deliveries.ts';
 export * from './deliveries/find-delivery.ts';
@@ -18,13 +18,13 @@ export * from './deliveries/list-deliveries.ts';
 export * from './deliveries/retry-deliveries.ts';
 export * from './deliveries/test-deliveries.ts';
 export { sealTranscript } from './deliveries/transcripts.ts';
-export { DatabaseUnavailableError, isCollision, isOutage } from './errors.ts';
+export { isCollision, isOutage } from './errors.ts';
 export * from './events/erase-payloads.ts';
-export { EVENT_COLUMNS, eventOf, type EventRecord, type EventRow, type Origin } from './events/event-row.ts';
+export { type EventRecord, type EventRow, type Origin } from './events/event-row.ts';
 export * from './events/event-types.ts';
 export * from './events/find-events.ts';
 export * from './events/insert-events.ts';
-export { PAYLOAD_BYTES, unpackPayload } from './events/payload.ts';
+export { unpackPayload } from './events/payload.ts';
 export {
   findMoreSubscribers,
   findRouting,
@@ -41,7 +41,8 @@ export * from './lanes/read-lanes.ts';
 export * from './lanes/record-steps.ts';
 export { pauseLane, resumeLane } from './lanes/revise-lanes.ts';
 export * from './open-store.ts';
-export { buildIndexes, unbuiltIndexes } from './schema/build-indexes.ts';
+export { buildIndexes } from './schema/build-indexes.ts';
+/** @public The CLI calls it on the module that it has loaded, where knip does not see it. */
 export { reencrypt } from './schema/encryption-keys.ts';
 export { migrate } from './schema/migrate.ts';
 export { MIGRATIONS } from './schema/migrations/index.ts';

@@ -2,6 +2,7 @@ export { freePort, signalIfAlive } from '@hooklane/cli/postgres';
 export * from './certificates.ts';
 export * from './clean-up.ts';
 export * from './deliver-event.ts';
+export * from './event-queue.ts';
 export * from './hooklane.ts';
 export * from './jest/describe-with.ts';
 export * from './limit-cases.ts';

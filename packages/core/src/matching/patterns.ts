@@ -18,7 +18,7 @@ const compiled = new LRUCache<string, Matcher>({
 });
 
 /** Finds the pattern anywhere in a text. Throws if RE2 cannot run it. */
-export function compileRegex(source: string): Matcher {
+function compileRegex(source: string): Matcher {
   const known = compiled.get(source);
   if (known) return known;
   const pattern = RE2JS.compile(source);

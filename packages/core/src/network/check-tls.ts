@@ -12,7 +12,7 @@ const CERTIFICATE_START = '-----BEGIN CERTIFICATE-----';
 const NOT_CERTIFICATES = `must be one or more PEM certificates, each starting with ${CERTIFICATE_START}`;
 
 /** Every certificate in a PEM text, or nothing if it holds none or one is damaged. */
-export function readCertificates(pem: string): X509Certificate[] | undefined {
+function readCertificates(pem: string): X509Certificate[] | undefined {
   const blocks = pem.split(CERTIFICATE_START).slice(1);
   try {
     const certificates = blocks.map((block) => new X509Certificate(CERTIFICATE_START + block));

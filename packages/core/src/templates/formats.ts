@@ -30,7 +30,7 @@ export const escapeJson: Escape = (text) => JSON.stringify(text).slice(1, -1);
 
 export const plain: Format = (text) => [{ text, escape: asIs }];
 
-export const json: Format = function* (marked) {
+const json: Format = function* (marked) {
   const colon = /\s*:/y;
   let at = 0;
   for (let quote = marked.indexOf('"'); quote !== -1; quote = marked.indexOf('"', at)) {
@@ -65,7 +65,7 @@ export function url(beforeQuery: Escape): Format {
 }
 
 /** Outside a string, a number or an enum's name stands bare. */
-export const graphql: Format = (marked) =>
+const graphql: Format = (marked) =>
   marked.split(/("""[^]*?"""|"(?:[^"\\]|\\.)*")/).map((text, index) => {
     if (index % 2 === 1) return { text, escape: escapeJson, holds: 'text' };
     return {
@@ -80,7 +80,7 @@ const XML_TOKEN =
 const XML_NAMES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
 const XML_ENTITIES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;' };
 
-export const xml: Format = function* (marked) {
+const xml: Format = function* (marked) {
   for (const [text, cdata, comment, tag] of marked.matchAll(XML_TOKEN)) {
     // Nothing can be escaped inside a CDATA section, so a value steps out of it.
     if (cdata !== undefined) yield { text: cdata, escape: (value) => `]]>${escapeXml(value)}<![CDATA[` };

@@ -3,7 +3,7 @@ import type { Delivery } from '../api/types.ts';
 import type { IconName } from '../parts/icon.tsx';
 import { Badge, type Tone } from '../parts/states.tsx';
 
-export const STATUSES: Record<Delivery['status'], [label: string, tone: Tone, icon: IconName]> = {
+const STATUSES: Record<Delivery['status'], [label: string, tone: Tone, icon: IconName]> = {
   not_run: ['Queued', 'plain', 'clock'],
   retrying: ['Retrying', 'warn', 'retry'],
   success: ['Delivered', 'good', 'check'],

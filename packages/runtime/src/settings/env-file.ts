@@ -11,7 +11,7 @@ const REST_OF_LINE = /([^\n]*)\n?/y;
  * Reads NAME=value lines. The dotenv package skips a line that it cannot read and cuts a password
  * at a "#", and either would start the service with settings that nobody wrote.
  */
-export function parseEnvFile(source: string, path: string): Record<string, string> {
+function parseEnvFile(source: string, path: string): Record<string, string> {
   const text = source.replace(/\r\n?/g, '\n');
   const values: Record<string, string> = {};
   const faults: string[] = [];

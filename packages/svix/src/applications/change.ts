@@ -38,7 +38,7 @@ export const ApplicationIfMissing = Type.Object(
 export const ApplicationPatch = Type.Partial(ApplicationIn, { title: 'SvixApplicationPatch' });
 
 /** The application that has this uid. If none has, none can take it until the transaction ends. */
-export async function holderOf(tx: Transaction, uid: string | undefined): Promise<Application | undefined> {
+async function holderOf(tx: Transaction, uid: string | undefined): Promise<Application | undefined> {
   if (uid === undefined) return undefined;
   if (isId('app', uid)) refuse('uid', "cannot look like an application's id");
   await lockUid(tx, uid);

@@ -1,6 +1,5 @@
 // The application's side of the queue `hooklane-events`.
-import { waitFor } from '@hooklane/testkit';
-import { openEventQueue } from '../test/event-queue.ts';
+import { openEventQueue, waitFor } from '@hooklane/testkit';
 import type { CleanUp, Fleet } from './fleet.ts';
 import type { Published } from './history.ts';
 

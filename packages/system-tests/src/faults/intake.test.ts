@@ -1,7 +1,7 @@
-import { query, waitFor } from '@hooklane/testkit';
+import { openEventQueue, query, waitFor } from '@hooklane/testkit';
 import type { Queue } from 'bullmq';
 import pg from 'pg';
-import { jobWhen, NO_SWEEPER, openEventQueue } from '../test/event-queue.ts';
+import { jobWhen, NO_SWEEPER } from '../test/event-queue.ts';
 import { describeOnBothQueues, useStack } from '../test/stack.ts';
 
 describeOnBothQueues('publishing onto hooklane-events', ({ redis }) => {

@@ -1,5 +1,12 @@
-import { cleanUpList, createDatabase, startPostgres, startTcpProxy, waitFor } from '@hooklane/testkit';
-import { expectQueuesToWork, jobWhen, NO_SWEEPER, openEventQueue, readiness } from '../test/event-queue.ts';
+import {
+  cleanUpList,
+  createDatabase,
+  openEventQueue,
+  startPostgres,
+  startTcpProxy,
+  waitFor,
+} from '@hooklane/testkit';
+import { expectQueuesToWork, jobWhen, NO_SWEEPER, readiness } from '../test/event-queue.ts';
 import { expectQuietLog } from '../test/outage-log.ts';
 import { describeOnBothQueues, type Stack, startStack } from '../test/stack.ts';
 

@@ -1,5 +1,12 @@
-import { cleanUpList, describeWith, startRedis, startTcpProxy, waitFor } from '@hooklane/testkit';
-import { expectQueuesToWork, NO_SWEEPER, openEventQueue, readiness } from '../test/event-queue.ts';
+import {
+  cleanUpList,
+  describeWith,
+  openEventQueue,
+  startRedis,
+  startTcpProxy,
+  waitFor,
+} from '@hooklane/testkit';
+import { expectQueuesToWork, NO_SWEEPER, readiness } from '../test/event-queue.ts';
 import { expectQuietLog } from '../test/outage-log.ts';
 import { type Stack, startStack } from '../test/stack.ts';
 

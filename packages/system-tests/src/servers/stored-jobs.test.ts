@@ -1,6 +1,6 @@
-import { describeWith, query, waitFor } from '@hooklane/testkit';
+import { describeWith, openEventQueue, query, waitFor } from '@hooklane/testkit';
 import { Worker, createPostgresBackend } from 'bullmq';
-import { jobWhen, openEventQueue } from '../test/event-queue.ts';
+import { jobWhen } from '../test/event-queue.ts';
 import { describeOnBothQueues, startStack } from '../test/stack.ts';
 import { cleanUp } from '../topologies/test/servers.ts';
 

@@ -1,22 +1,6 @@
-import { EVENTS_QUEUE } from '@hooklane/queue';
 import { waitFor } from '@hooklane/testkit';
-import { createPostgresBackend, type Job, Queue, type QueueOptions } from 'bullmq';
+import type { Job, Queue } from 'bullmq';
 import type { Stack } from './stack.ts';
-
-/** The queue `hooklane-events`, as another application opens it. The caller closes it. */
-export function openEventQueue(where: Pick<Stack, 'redis' | 'databaseUrl'> | QueueOptions): Queue {
-  const queue: Queue =
-    'connection' in where
-      ? new Queue(EVENTS_QUEUE, where)
-      : where.redis
-        ? new Queue(EVENTS_QUEUE, { connection: { url: where.redis.url } })
-        : (new Queue(
-            EVENTS_QUEUE,
-            { connection: { connectionString: where.databaseUrl } },
-            createPostgresBackend,
-          ) as any);
-  return queue.on('error', () => {}); // It reconnects by itself.
-}
 
 /** Waits for a job to reach a state, and gives it as it is then. */
 export async function jobWhen(queue: Queue, { id }: Job, state: string): Promise<Job> {

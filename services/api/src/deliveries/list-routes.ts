@@ -23,7 +23,7 @@ const Filters = Strict({
   ...paging('\\d{1,14}-\\d{1,18}'),
 });
 
-export const DeliveryListView = Page('DeliveryList', { triggeredWebhooks: Type.Array(DeliveryView) });
+const DeliveryListView = Page('DeliveryList', { triggeredWebhooks: Type.Array(DeliveryView) });
 
 const LISTS = {
   method: 'GET',
@@ -34,7 +34,7 @@ const LISTS = {
 } as const;
 
 /** A page of the deliveries that fit both the query and `scope`. */
-export async function deliveryPage(
+async function deliveryPage(
   { query, caller, base, url }: Call<never, Static<typeof Filters>>,
   { db, keyring, settings }: Services,
   scope: Partial<DeliveryFilter>,

@@ -3,9 +3,9 @@ import { once } from 'node:events';
 import { chmodSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { stopWithThisProcess } from '@hooklane/cli/postgres';
-import { cleanUpList, freePort, locate, scratchFolder, waitFor } from '@hooklane/testkit';
+import { cleanUpList, freePort, locate, openEventQueue, scratchFolder, waitFor } from '@hooklane/testkit';
 import type { QueueOptions } from 'bullmq';
-import { NO_SWEEPER, openEventQueue } from '../../test/event-queue.ts';
+import { NO_SWEEPER } from '../../test/event-queue.ts';
 import { startStack } from '../../test/stack.ts';
 
 /** Hand `run` to `afterEach`. */

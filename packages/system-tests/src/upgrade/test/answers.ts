@@ -22,7 +22,7 @@ const MASK = '**********';
 /** They follow the clock, and not what is stored. */
 const OF_THE_MOMENT = ['workers', 'liveWorkers', 'series'];
 
-export async function ask(url: string, key: string, path: string) {
+async function ask(url: string, key: string, path: string) {
   const response = await fetch(url + path, { headers: { authorization: `Bearer ${key}` } });
   let text = await response.text();
   if (path.startsWith('/stats')) {
