@@ -42,7 +42,9 @@ export * from './lanes/record-steps.ts';
 export { pauseLane, resumeLane } from './lanes/revise-lanes.ts';
 export * from './open-store.ts';
 export { buildIndexes } from './schema/build-indexes.ts';
-/** @public The CLI calls it on the module that it has loaded, where knip does not see it. */
+/** @public For the CLI, which loads this module late, where knip does not follow. */
+export { unbuiltIndexes } from './schema/build-indexes.ts';
+/** @public The same. */
 export { reencrypt } from './schema/encryption-keys.ts';
 export { migrate } from './schema/migrate.ts';
 export { MIGRATIONS } from './schema/migrations/index.ts';

@@ -202,6 +202,12 @@ export function refusals(url: string): Refusal[] {
     ['a URL that takes 1 MiB', 200, 'limit of 8 KiB', () => preview({ url: `${url}/${whole.repeat(4)}` })],
     ['a header that takes 1 MiB', 200, 'limit of 64 KiB', () => preview({ headers: { 'X-All': whole } })],
     [
+      'a header that takes 5 MiB',
+      200,
+      'limit of 64 KiB',
+      () => preview({ headers: { 'X-All': whole.repeat(5) } }),
+    ],
+    [
       'request headers past 16 KiB',
       431,
       'limit of 16 KiB',

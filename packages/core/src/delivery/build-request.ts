@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { BatchForm, Message } from '../dialects/dialect.ts';
 import { dialectOf } from '../dialects/registry.ts';
-import { formatBytes, LIMITS } from '../limits.ts';
+import { LIMITS } from '../limits.ts';
 import type { OutgoingRequest } from '../network/index.ts';
 import { signatureHeaders } from '../signing/sign.ts';
 import {
@@ -14,6 +14,7 @@ import {
   lookupIn,
   type Param,
   percentDecode,
+  rendering,
   TemplateError,
   toHeaderBytes,
 } from '../templates/index.ts';
@@ -95,14 +96,17 @@ function assemble(
   const body = message.body === undefined ? undefined : Buffer.from(message.body);
   checkRenderedSize(body?.length ?? 0);
 
-  const params = templates.params.map(([name, value]): Param => [name, fill(value, lookup)]);
-  const url = templates.url([...params, ...(message.params ?? [])], lookup);
-  const basic = takeBasicCredentials(webhook, url, lookup);
+  const url = rendering('url', () => {
+    const params = templates.params.map(([name, value]): Param => [name, fill(value, lookup)]);
+    return templates.url([...params, ...(message.params ?? [])], lookup);
+  });
+  const basic = rendering('headers', () => takeBasicCredentials(webhook, url, lookup));
 
   const { 'user-agent': userAgent = `Hooklane/${version}`, ...dialectHeaders } = message.headers ?? {};
   const headers: Record<string, string> = { accept: '*/*', 'user-agent': userAgent };
   if (message.traceparent) headers.traceparent = message.traceparent;
-  for (const [name, value] of templates.headers) headers[name] = fill(value, lookup);
+  for (const [name, value] of templates.headers)
+    headers[name] = rendering('headers', () => fill(value, lookup));
   if (body) headers['content-type'] = message.contentType ?? templates.contentType;
   if (basic)
     headers.authorization = `Basic ${Buffer.from(`${basic.username}:${basic.password}`).toString('base64')}`;
@@ -111,11 +115,7 @@ function assemble(
   let headerBytes = 0;
   for (const [name, value] of Object.entries(headers))
     headerBytes += (headers[name] = toHeaderBytes(value)).length;
-  if (headerBytes > LIMITS.headerBytes) {
-    throw new TemplateError(
-      `The rendered headers are larger than the limit of ${formatBytes(LIMITS.headerBytes)}`,
-    );
-  }
+  checkRenderedSize(headerBytes, 'headers');
   return {
     method: request.method,
     url,

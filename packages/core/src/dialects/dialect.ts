@@ -58,6 +58,10 @@ export interface Dialect {
   keyNamesAlgorithm?: boolean;
   /** Every request is signed, so a webhook that is given no secret gets a new one. */
   alwaysSigns?: boolean;
+  /** It sends no body but the webhook's own template. */
+  onlyTemplates?: boolean;
+  /** Unless a webhook says otherwise, the events about one subject keep their order. */
+  ordersBySubject?: boolean;
   /** A 410 disables the webhook. */
   honoursGone?: boolean;
   /** The Content-Type of a text body that looks like neither JSON nor XML. Default: plain text. */

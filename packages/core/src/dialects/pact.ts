@@ -39,6 +39,9 @@ export function impliedOrderingKey(event: NewEvent): string | undefined {
 export const pact: Dialect = {
   compose: ({ customBody }) => ({ body: customBody }),
   newSecret: newStandardSecret,
+  onlyTemplates: true,
+  // Its webhooks set commit statuses.
+  ordersBySubject: true,
   textContentType: FORM_TYPE,
   claims: (events) => events.every(startsLikePactEvent),
   defaultEvents: ['contract_content_changed'],

@@ -4,7 +4,7 @@ import { Type } from '@sinclair/typebox';
 import { messageOf, TooLargeError } from '../errors.ts';
 import { conforms, Faults, Name, OneOf } from '../input/index.ts';
 import { type JsonText, kindOf, members, valueAt } from '../json/index.ts';
-import { formatBytes, LIMITS } from '../limits.ts';
+import { formatBytes } from '../limits.ts';
 import { type Data, dataOf, dataOfBody, NO_DATA } from './cloud-event-data.ts';
 import type { CloudEventOrigin } from './cloud-event-origin.ts';
 import { EventName, EventSchema, type NewEvent } from './event.ts';

@@ -91,13 +91,10 @@ export function rulesOf(webhook: WebhookDefinition | undefined, server: ServerPo
   };
 }
 
-/**
- * Which deliveries of a webhook keep their order. Pact's webhooks set commit statuses, so unless they say
- * otherwise, the events about one subject do.
- */
+/** Which deliveries of a webhook keep their order. */
 export function orderingOf({ dialect, delivery }: WebhookDefinition): 'by key' | 'by subject' | undefined {
   if (delivery?.ordered) return 'by key';
-  return dialect === 'pact' && delivery?.ordered === undefined ? 'by subject' : undefined;
+  return dialectOf({ dialect }).ordersBySubject && delivery?.ordered === undefined ? 'by subject' : undefined;
 }
 
 export function windowEndOf({ windowStartedAt }: Pending, { retry }: Rules): number {

@@ -30,7 +30,7 @@ export function signatureHeaderName(webhook: Signer): string {
   return hmacSchemeOf(webhook)?.header.toLowerCase() ?? `${headerPrefixOf(webhook)}-signature`;
 }
 
-function headerPrefixOf(webhook: Signer): string {
+export function headerPrefixOf(webhook: Pick<Signer, 'dialect'>): string {
   return dialectOf(webhook).headerPrefix ?? 'webhook';
 }
 

@@ -1,6 +1,7 @@
-import { DEFAULT_DIALECT, DIALECTS } from '../dialects/registry.ts';
+import { DIALECT_NAMES, DIALECTS } from '../dialects/registry.ts';
 import { isEd25519Signature, PUBLIC_KEY_PREFIX } from './ed25519.ts';
 import { DEFAULT_HMAC, HMAC_ALGORITHMS, HMAC_ENCODINGS, hmacSignature } from './hmac.ts';
+import { headerPrefixOf } from './sign.ts';
 import { standardContent, standardSignature } from './standard-webhooks.ts';
 
 export interface SignedRequest {
@@ -33,15 +34,16 @@ export function verifySignature({
   const header = (name = ''): string => String(headers[name] ?? '');
   const named = (pattern: RegExp): string | undefined =>
     Object.keys(headers).find((name) => pattern.test(name));
-  const prefix = ['webhook', 'svix'].find((candidate) => header(`${candidate}-signature`));
-  if (prefix) {
+  const family = DIALECT_NAMES.find((dialect) => header(`${headerPrefixOf({ dialect })}-signature`));
+  if (family) {
+    const prefix = headerPrefixOf({ dialect: family });
     const signed = { id: header(`${prefix}-id`), timestamp: header(`${prefix}-timestamp`), body };
     const fits = (signature: string): boolean =>
       secret.startsWith(PUBLIC_KEY_PREFIX)
         ? isEd25519Signature(signature, secret, standardContent(signed))
         : signature === standardSignature(secret, signed);
     const valid = header(`${prefix}-signature`).split(' ').some(fits);
-    return { scheme: prefix === 'webhook' ? DEFAULT_DIALECT : prefix, valid };
+    return { scheme: family, valid };
   }
 
   const name = named(/^(?!.*timestamp).*(signature|digest|hmac|\bsig\b)/);

@@ -19,10 +19,29 @@ export function hasPlaceholder(template: string): boolean {
   return template.search(PLACEHOLDER) !== -1;
 }
 
-export function checkRenderedSize(bytes: number): void {
-  if (bytes > LIMITS.renderedBodyBytes) {
-    throw new TemplateError(
-      `The rendered body is larger than the limit of ${formatBytes(LIMITS.renderedBodyBytes)}`,
-    );
+const SIZES = {
+  body: ['body is larger', LIMITS.renderedBodyBytes],
+  url: ['URL is longer', LIMITS.urlBytes],
+  headers: ['headers are larger', LIMITS.headerBytes],
+} as const;
+
+type Part = keyof typeof SIZES;
+
+class TooLargeError extends TemplateError {
+  constructor(part: Part) {
+    super(`The rendered ${SIZES[part][0]} than the limit of ${formatBytes(SIZES[part][1])}`);
+  }
+}
+
+export function checkRenderedSize(bytes: number, part: Part = 'body'): void {
+  if (bytes > SIZES[part][1]) throw new TooLargeError(part);
+}
+
+/** Any template stops at the size of a body. This blames the part that it belongs to. */
+export function rendering<Result>(part: Part, render: () => Result): Result {
+  try {
+    return render();
+  } catch (error) {
+    throw error instanceof TooLargeError ? new TooLargeError(part) : error;
   }
 }

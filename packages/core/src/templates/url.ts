@@ -3,7 +3,7 @@ import { parseUrl } from '../parse-url.ts';
 import type { Lookup } from './expression.ts';
 import { url as urlFormat } from './formats.ts';
 import { percentEncode } from './percent.ts';
-import { PLACEHOLDER, TemplateError } from './placeholders.ts';
+import { checkRenderedSize, PLACEHOLDER, TemplateError } from './placeholders.ts';
 import { compile, fill, type Template } from './template.ts';
 
 export type Param = [name: string, value: string];
@@ -42,10 +42,7 @@ export function compileUrl(text: string): {
       const url = new URL(template.length > 1 ? withoutMarks(fill(template, lookup)) : text);
       if (params.length > 0) url.search = [url.search.slice(1), queryOf(params)].filter(Boolean).join('&');
       if (url.hash) url.hash = '';
-      if (url.href.length > LIMITS.urlBytes)
-        throw new TemplateError(
-          `The rendered URL is longer than the limit of ${formatBytes(LIMITS.urlBytes)}`,
-        );
+      checkRenderedSize(url.href.length, 'url');
       return url;
     },
   };

@@ -96,7 +96,7 @@ test.each([
   [{ rules: [{ conditions: [] }] }, 'rules.0.conditions', 'size cannot be less than 1'],
   [rule({}, { match: 'most' }), 'rules.0.match', 'must be one of: all, any'],
   [rule({}, { id: '#1' }), 'rules.0.id', 'cannot start with #'],
-  [rule({ field: 'amount' }), 'rules.0.conditions.0.field', 'must be name, target, payload.*'],
+  [rule({ field: 'amount' }), 'rules.0.conditions.0.field', 'must be name, target, channels, payload.*'],
   [rule({ operator: 'eq' }), 'rules.0.conditions.0.operator', 'must be one of: is, !is, isany'],
   [{ secret: '' }, 'secret', 'cannot be blank'],
   [{ secret: 'whsec_not base64' }, 'secret', 'must be base64 after whsec_'],

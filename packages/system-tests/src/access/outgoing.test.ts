@@ -69,7 +69,7 @@ test('loopback is blocked in every spelling, and for a token URL, with no connec
 });
 
 test('a save is held to the whitelists, and cannot set a header that frames the request', async () => {
-  const headers = { Host: 'a', 'content-length': 1, 'Transfer-Encoding': 'chunked' };
+  const headers = { Connection: 'close', 'content-length': 1, 'Transfer-Encoding': 'chunked' };
   const { body } = await stack.api
     .post('/webhooks')
     .send({ request: { method: 'PUT', url: stack.receiver.url, headers } })

@@ -8,7 +8,12 @@ const stack = useStack({ env: { HOOKLANE_ADMIN_KEY: ADMIN_KEY } });
 
 /** By the stock package's own transport. */
 async function emit(event: CloudEvent<unknown>, mode: Mode, key = ADMIN_KEY) {
-  const send = emitterFor(httpTransport(`${stack.url}/events`), { binding: HTTP, mode });
+  const transport = httpTransport(`${stack.url}/events`);
+  // It throws on a message with no body.
+  const send = emitterFor(
+    (message, options) => transport({ ...message, body: message.body ?? '' }, options),
+    { binding: HTTP, mode },
+  );
   const { body } = (await send(event, { headers: { authorization: `Bearer ${key}` } })) as { body: string };
   return JSON.parse(body);
 }

@@ -228,7 +228,7 @@ describe('erasing a payload', () => {
     const waiting = await stack.addWebhook({ events: [done.event] }, () => 500);
     const { id } = await done.publish({ name: 'Ada Lovelace' });
     const [[sent], [pending]] = [await done.settled(), await attempted(waiting, 1)];
-    for (const _time of ['first', 'again']) await stack.api.delete(`/events/${id}/payload`).expect(204);
+    for (let time = 0; time < 2; time++) await stack.api.delete(`/events/${id}/payload`).expect(204);
 
     expect((await stack.api.get(`/events/${id}`)).body).toMatchObject({ erased: true, payload: null });
     expect(await stack.delivery(sent.uuid)).toMatchObject({

@@ -119,7 +119,7 @@ describeOnBothQueues('lane options', (queue) => {
     await webhook.publish('head', { orderingKey: 'bad' });
     const [head] = await attempted(webhook, 1);
     webhook.handler = () => 200;
-    for (const _ of range(3)) await publishKeyed(webhook, Array(700).fill('bad'));
+    for (let time = 0; time < 3; time++) await publishKeyed(webhook, Array(700).fill('bad'));
     await webhook.publish('other', { orderingKey: 'good' });
     await webhook.received(2);
     expect(batchesOf(webhook)).toEqual([['head'], ['other']]);

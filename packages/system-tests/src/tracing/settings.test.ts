@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { loadSettings, type Logger, startTracing } from '@hooklane/runtime';
 import {
+  ALLOW_LOOPBACK,
   builtCommand,
   cleanUpList,
   scratchFolder,
@@ -26,8 +27,9 @@ async function runWorker(dotEnv: string) {
   );
   const [node, script] = builtCommand() as [string, string];
   const command = [node, '--require', join(path, 'loaded.cjs'), script];
-  const worker = cleanUp.add(spawnHooklane(['worker'], stack.env, { cwd: path, command }), ({ stop }) =>
-    stop(),
+  const worker = cleanUp.add(
+    spawnHooklane(['worker'], { ...stack.env, ...ALLOW_LOOPBACK }, { cwd: path, command }),
+    ({ stop }) => stop(),
   );
   const webhook = await stack.addWebhook();
   await webhook.publish();

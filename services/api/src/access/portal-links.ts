@@ -1,3 +1,4 @@
+import { DEFAULT_DIALECT } from '@hooklane/core';
 import { deletePortalLinks, insertPortalLink, type PortalLink, type PortalLinkChoice } from '@hooklane/store';
 import { HttpError } from '../http/errors.ts';
 import type { Call } from '../http/route.ts';
@@ -18,7 +19,12 @@ export interface NewPortalLink {
 export function createPortalLink(
   { caller, base, audit }: Pick<Call, 'caller' | 'base' | 'audit'>,
   { db }: Pick<Services, 'db'>,
-  { target, expiresInSeconds = LINK_SECONDS.usual, readOnly = false, dialect = 'standard' }: NewPortalLink,
+  {
+    target,
+    expiresInSeconds = LINK_SECONDS.usual,
+    readOnly = false,
+    dialect = DEFAULT_DIALECT,
+  }: NewPortalLink,
 ): Promise<PortalLink & { token: string; url: string }> {
   const token = newPortalToken();
   return db.transaction(async (tx) => {

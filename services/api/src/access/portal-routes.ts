@@ -1,4 +1,13 @@
-import { DIALECT_NAMES, isObject, Name, OneOf, Strict, validated, withoutNulls } from '@hooklane/core';
+import {
+  DEFAULT_DIALECT,
+  DIALECT_NAMES,
+  isObject,
+  Name,
+  OneOf,
+  Strict,
+  validated,
+  withoutNulls,
+} from '@hooklane/core';
 import { listPortalLinks, type PortalLink } from '@hooklane/store';
 import { type Static, Type } from '@sinclair/typebox';
 import { notFound } from '../http/errors.ts';
@@ -20,7 +29,7 @@ const NewLink = Strict(
       Type.Boolean({ default: false, description: 'It changes nothing, and shows no secret.' }),
     ),
     dialect: Optional(
-      OneOf(DIALECT_NAMES, { default: 'standard', description: 'Of the endpoints that the page adds.' }),
+      OneOf(DIALECT_NAMES, { default: DEFAULT_DIALECT, description: 'Of the endpoints that the page adds.' }),
     ),
   },
   { title: 'NewPortalLink' },

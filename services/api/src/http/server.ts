@@ -6,6 +6,7 @@ import {
   type ServerResponse,
   STATUS_CODES,
 } from 'node:http';
+import type { Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { formatBytes } from '@hooklane/core';
 import { JSON_TYPE } from './hal.ts';
@@ -45,10 +46,18 @@ export function createHttpServer(app: RequestListener): { server: Server; drain(
       app(request, response);
     },
   ).on('clientError', refuse);
+  const sockets = new Set<Socket>();
+  server.on('connection', (socket) => sockets.add(socket.on('close', () => sockets.delete(socket))));
+
+  // Node does not count a connection as idle before its first request, and browsers open some ahead of need.
+  function closeIdle(): void {
+    server.closeIdleConnections();
+    for (const socket of sockets) if (socket.bytesRead === 0) socket.destroy();
+  }
 
   async function drain(): Promise<void> {
     draining = true;
-    const closing = setInterval(() => server.closeIdleConnections(), LINGER_MS);
+    const closing = setInterval(closeIdle, LINGER_MS);
     await new Promise((resolve) => server.close(resolve));
     clearInterval(closing);
   }

@@ -4,6 +4,7 @@
  * The database's clock decides when a lease ends. This process only knows that it lasts at least its length
  * from the moment that the statement was asked for, and it trusts four fifths of that.
  */
+import { setMaxListeners } from 'node:events';
 import { type Lease, renewLeases } from '@hooklane/store';
 import type { Context } from '../context.ts';
 import { repeat } from '../every.ts';
@@ -79,6 +80,7 @@ export function keepLeases({ db, settings: { leaseMs }, metrics, logger, report 
   return {
     keep(lease, askedAt) {
       const state = { renewedAt: askedAt, controller: new AbortController() };
+      setMaxListeners(0, state.controller.signal); // Each parallel call listens.
       const held: HeldLease = {
         lease,
         signal: state.controller.signal,

@@ -1,4 +1,5 @@
 import { sendsBody } from '../../dialects/dialect.ts';
+import { dialectOf } from '../../dialects/registry.ts';
 import type { Faults } from '../../input/index.ts';
 import { isJson, type JsonText, kindOf, textOf } from '../../json/index.ts';
 import { mediaTypeOf } from '../../templates/formats.ts';
@@ -29,7 +30,7 @@ export function warnOfBody(definition: WebhookDefinition, warnings: Faults): voi
       'request.body',
       kindOf(body) === 'string' ? textWarning(body, contentType, declared) : valueWarning(body, type),
     );
-  } else if (sendsBody(definition) && !type.includes('json') && definition.dialect !== 'pact') {
+  } else if (sendsBody(definition) && !type.includes('json') && !dialectOf(definition).onlyTemplates) {
     warnings.add(field, `is ${type || 'empty'}, but with no template in request.body the body is JSON`);
   }
 }
