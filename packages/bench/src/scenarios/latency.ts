@@ -10,8 +10,8 @@ import { type Figures, latencyFigures, type Scenario } from '../scenario.ts';
 const PER_SECOND = 200;
 const WEBHOOKS = 100;
 
-/** At 200 a second, V8 would still be compiling after a minute. */
-const WARM_UP = { count: 8000, perSecond: 700 };
+/** At 200 a second, V8 would still be compiling after a minute. Rounds keep a slow machine from falling behind. */
+const WARM_UP = { rounds: 40, count: 200, perSecond: 700 };
 const SETTLING = 2 * PER_SECOND;
 
 /** Long enough that every hanging request times out and is made again meanwhile. */
@@ -30,7 +30,8 @@ async function measure(
         payload: payload(index < untimed ? 0 : clock()),
       })),
     );
-  await publish(WARM_UP.perSecond, trial.sized(WARM_UP.count), Infinity);
+  for (let round = 0; round < trial.sized(WARM_UP.rounds); round++)
+    await publish(WARM_UP.perSecond, WARM_UP.count, Infinity);
   await afterWarmUp?.();
   const { latenciesMs } = await publish(PER_SECOND, SETTLING + trial.sized(MEASURED), SETTLING);
   return latencyFigures(latenciesMs);
