@@ -18,7 +18,8 @@ import {
 import type { Context } from '../context.ts';
 import { FIRST_READ } from './read-size.ts';
 
-const LANES_PER_STATEMENT = 250;
+/** Lanes that are claimed together send together. More at once would only open more connections, and cost more memory. */
+const LANES_PER_STATEMENT = 80;
 const DELIVERIES_PER_STATEMENT = 1000;
 const OUTAGE_PAUSE_MS = 250;
 
