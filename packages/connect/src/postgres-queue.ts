@@ -39,9 +39,7 @@ export function openQueuePool(
     // As an option at start-up, a pooler refuses it, where a SET would leak to its other clients.
     options: `${config.options ?? ''} -c search_path=${quoteSchemaName(schema)}`,
     async onConnect(client) {
-      const { rowCount } = await client
-        .on('error', () => {})
-        .query(SET_UP_SESSION, [quoteSchemaName(schema)]);
+      const { rowCount } = await client.query(SET_UP_SESSION, [quoteSchemaName(schema)]);
       if (!rowCount) throw new Error('the search path that the connection asked for was dropped');
     },
   });

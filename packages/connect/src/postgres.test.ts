@@ -1,4 +1,6 @@
+import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
+import { createServer } from 'node:net';
 import { join } from 'node:path';
 import * as kit from '@hooklane/testkit';
 import { jest } from '@jest/globals';
@@ -94,4 +96,19 @@ test('of several hosts, each new connection goes to the first that takes writes'
   expect(await reached()).toBe(Number(port));
   await setReadOnly(true, true);
   await expect(reached()).rejects.toThrow(/ECONNREFUSED.*is read-only.*is read-only/);
+});
+
+test('a server that ends in the same packet as its greeting fails the query, and not the process', async () => {
+  const message = (type, body) =>
+    Buffer.concat([Buffer.from(type), Buffer.of(0, 0, 0, body.length + 4), Buffer.from(body)]);
+  const packet = [message('R', '\0\0\0\0'), message('Z', 'I'), message('E', 'SFATAL\0C57P01\0MGone\0\0')];
+  const server = createServer((socket) => socket.once('data', () => socket.end(Buffer.concat(packet))));
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  cleanUp.add(server, () => void server.close());
+  const pool = new pg.Pool(
+    postgresConfig(`postgres://me@127.0.0.1:${server.address().port}/db`, 'DATABASE_URL'),
+  );
+
+  await expect(pool.query('SELECT')).rejects.toThrow('not queryable');
+  await pool.end();
 });

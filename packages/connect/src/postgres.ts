@@ -87,6 +87,8 @@ export function postgresConfig(url: string, setting: string, defaults: pg.PoolCo
   class Client extends pg.Client {
     constructor(given: pg.ClientConfig = config) {
       super(given);
+      // A broken connection also fails its next query. It can break before a pool has begun to listen.
+      this.on('error', () => {});
     }
 
     override connect(): Promise<pg.Client>;

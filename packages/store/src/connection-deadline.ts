@@ -13,7 +13,7 @@ export type WithDeadline = <Result>(work: Promise<Result>, timeoutMs: number) =>
 async function answers(config: PostgresConfig): Promise<boolean> {
   const client = new config.Client({ ...config, connectionTimeoutMillis: TIMEOUT_MS - PROBE_AFTER_MS });
   try {
-    await client.on('error', () => {}).connect();
+    await client.connect();
     return true;
   } catch (error) {
     return sqlStateOf(error) !== undefined;

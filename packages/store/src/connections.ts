@@ -48,9 +48,8 @@ export function openConnections({
     idleTimeoutMillis: 60_000,
     keepAlive: true,
   });
-  const pool = new pg.Pool(config);
   // A broken connection also fails its next query, which is where the fault is handled.
-  pool.on('error', () => {}).on('connect', (client) => client.on('error', () => {}));
+  const pool = new pg.Pool(config).on('error', () => {});
   const withDeadline = deadlinesFor(config);
   const states = new WeakMap<pg.PoolClient, State>();
   /** When one connection goes silent the others probably have too, so all of its generation are replaced. */

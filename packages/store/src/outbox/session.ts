@@ -46,7 +46,7 @@ export async function openSession(
     query_timeout: TIMEOUT_MS,
   });
   // A broken connection also fails its next query, which is where the fault is handled.
-  client.on('error', () => {}).on('notification', onCommit);
+  client.on('notification', onCommit);
 
   const cutSoon = (): void =>
     void setTimeout(() => client.connection.stream.destroy(), LAST_WORDS_MS).unref();

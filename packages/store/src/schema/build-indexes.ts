@@ -40,7 +40,7 @@ export async function buildIndexes(db: Database, signal?: AbortSignal): Promise<
   const built: string[] = [];
   signal?.addEventListener('abort', close);
   try {
-    await client.on('error', () => {}).connect();
+    await client.connect();
     const { direct } = await setUpSession(run, client, db.schema);
     if (!direct || !(await run<{ owner: boolean }>(MAY_BUILD))[0]?.owner) {
       throw new ConfigurationError(

@@ -73,7 +73,7 @@ async function apply({ url, schema }: Database, migrations: typeof MIGRATIONS): 
   };
 
   try {
-    await client.on('error', () => {}).connect();
+    await client.connect();
     const { localSettings } = await setUpSession(run, client, schema);
     return await knex({ client: 'pg', log: { warn() {}, error() {} } }).transaction(
       async (tx) => {

@@ -46,10 +46,11 @@ if (options.kinds.length === 0) process.exit(2);
 const startedAt = Date.now();
 const elapsed = (): string => `${Math.round((Date.now() - startedAt) / 1000)} s`;
 
+let shown = 0;
 const history = await runChaos(options, (kind, { history: { faults, mishaps }, receiver }) => {
-  const soFar = `${receiver.arrivals()} deliveries${mishaps.length > 0 ? ` and ${mishaps.length} breaches` : ''}`;
+  for (; shown < mishaps.length; shown++) console.log(`A breach: ${mishaps[shown]}`);
   console.log(
-    `${elapsed().padStart(6)}  fault ${faults.length} of ${options.faults}, after ${soFar}: ${kind}`,
+    `${elapsed().padStart(6)}  fault ${faults.length} of ${options.faults}, after ${receiver.arrivals()} deliveries: ${kind}`,
   );
 });
 const findings = checkPromises(history);
