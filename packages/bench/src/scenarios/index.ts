@@ -1,4 +1,5 @@
 import type { Scenario } from '../scenario.ts';
+import { bulkRuns } from './bulk.ts';
 import { batchedBacklog, busyWebhook, deepBacklog, manyWebhooks, slowReceiver } from './drain.ts';
 import { farPostgres, tlsReceivers } from './field.ts';
 import { latency } from './latency.ts';
@@ -27,6 +28,7 @@ export const SCENARIOS: Record<string, Scenario> = {
   latency,
   fair: fairShares,
   'large-fan-out': largeFanOut,
+  bulk: bulkRuns,
   sweep,
   size,
   attempts: failedAttempts,
