@@ -8,6 +8,8 @@ export interface Jobs {
   add(events: { id: string }[], published: Published[]): Promise<void>;
   /** Runs something that empties Redis, and marks the jobs that were unfinished then as forfeited. */
   whileRedisIsEmptied(empty: () => Promise<void>): Promise<void>;
+  /** How many jobs have been marked so. */
+  forfeits(): number;
 }
 
 export function openJobs(fleet: Fleet, cleanUp: CleanUp): Jobs {
@@ -17,6 +19,7 @@ export function openJobs(fleet: Fleet, cleanUp: CleanUp): Jobs {
   );
   /** By their jobs' names, which Hooklane leaves alone. */
   const inRedis = new Map<string, Published>();
+  const forfeited = new Set<Published>();
 
   // Adding and emptying take turns, so that it is known exactly which jobs Redis held.
   let isFree = Promise.resolve();
@@ -34,10 +37,12 @@ export function openJobs(fleet: Fleet, cleanUp: CleanUp): Jobs {
       inTurn(async () => {
         for (const job of await queue.getJobs(['waiting', 'active', 'delayed'])) {
           // One that was finished and removed meanwhile comes back empty.
-          if (job) inRedis.get(job.name)!.forfeited = true;
+          if (job) forfeited.add(Object.assign(inRedis.get(job.name)!, { forfeited: true }));
         }
         inRedis.clear();
         await empty();
       }),
+
+    forfeits: () => forfeited.size,
   };
 }

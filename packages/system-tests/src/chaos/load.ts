@@ -54,22 +54,21 @@ export async function subscribeToLoad({ application }: Stage, ways: Load['ways']
  * Publishes until `deliveries` are promised and `mayEnd`. What an outage held up follows at
  * once. On a machine that cannot keep up it slows down, so that the backlog does not outgrow the run.
  */
-export async function runLoad({ application, receiver, history }: Stage, load: Load): Promise<void> {
+export async function runLoad({ application, receiver }: Stage, load: Load): Promise<void> {
   const { ways, deliveries, perSecond, mayEnd } = load;
   const topics = topicsOf(ways);
   let published = 0;
-  const rate = (): number => Math.max(LEAST_PER_SECOND, perSecond(deliveries - LANES.length * published));
+  /** The deliveries that must arrive: a job that went with Redis may never, so others take its place. */
+  const promised = (): number => LANES.length * (published - application.jobs.forfeits());
+  const rate = (): number => Math.max(LEAST_PER_SECOND, perSecond(deliveries - promised()));
   const intervalMs = (): number => (1000 * topics.length * LANES.length) / rate();
-  const isBehind = (): boolean => LANES.length * published - receiver.arrivals() > rate() * BACKLOG_SECONDS;
-  const forfeits = (): number => history.events.reduce((sum, event) => sum + Number(!!event.forfeited), 0);
-  const isEnough = (): boolean =>
-    LANES.length * published >= deliveries && LANES.length * (published - forfeits()) >= deliveries;
+  const isBehind = (): boolean => promised() - receiver.arrivals() > rate() * BACKLOG_SECONDS;
 
   await Promise.all(
     topics.map(async ({ way, ...topic }, index) => {
       const least = way === 'batch' ? USUAL_BATCH : 1;
       let dueAt = Date.now() + (intervalMs() * index) / topics.length;
-      for (let number = 1; !(mayEnd() && isEnough());) {
+      for (let number = 1; !(mayEnd() && promised() >= deliveries);) {
         if (isBehind()) dueAt = Date.now() + 5 * least * intervalMs();
         await sleep(Math.max(0, dueAt - Date.now()));
         const numbers = [];
