@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { refusalOf } from '@hooklane/connect/redis';
 import { ConfigurationError } from '@hooklane/core';
-import { type BackendFactory, type Processor, Queue, Worker, type WorkerOptions } from 'bullmq';
+import { type BackendFactory, type Job, Queue, Worker, type WorkerOptions } from 'bullmq';
 import { type Link, type Role, within } from './link.ts';
 import { linkToPostgres, migrateQueue, type QueueDatabase } from './on-postgres.ts';
 import { evictionWarning, examineRedis, linkToRedis } from './on-redis.ts';
@@ -21,14 +21,16 @@ export interface Producer<Data> {
   close(): Promise<void>;
 }
 
+type JobProcessor<Data> = (job: Job<Data>, overwrite: Link['overwrite']) => Promise<unknown>;
+
 /** BullMQ on Redis or on Postgres, behind the little that Hooklane needs of it. */
 export interface Backend {
   producer<Data>(queue: string): Promise<Producer<Data>>;
   consumer<Data>(
     queue: string,
-    processor: Processor<Data>,
+    processor: JobProcessor<Data>,
     options: Partial<WorkerOptions>,
-  ): Promise<Consumer & { worker: Worker<Data> }>;
+  ): Promise<Consumer & Pick<Link, 'overwrite'> & { worker: Worker<Data> }>;
 }
 
 const CLOSING_MS = 2000;
@@ -105,11 +107,12 @@ export function createBackend(settings: BackendSettings, onFault: (error: unknow
       };
     },
 
-    async consumer<Data>(name: string, processor: Processor<Data>, given: Partial<WorkerOptions>) {
-      const { options, factory, awaitReady, isDown, disconnect } = await link('consumer');
+    async consumer<Data>(name: string, processor: JobProcessor<Data>, given: Partial<WorkerOptions>) {
+      const { options, factory, awaitReady, overwrite, isDown, disconnect } = await link('consumer');
       const closing = new AbortController();
       const all = { ...given, ...options, runRetryDelay: RETRY_MS };
-      const worker = new Worker<Data>(name, processor, all, paced(factory, closing.signal, onError) as never);
+      const process = (job: Job<Data>): Promise<unknown> => processor(job, overwrite);
+      const worker = new Worker<Data>(name, process, all, paced(factory, closing.signal, onError) as never);
       worker.on('error', onError);
       async function close(): Promise<void> {
         // Unless it is forced, closing waits for Redis to come back, and keeps reconnecting until then.
@@ -119,7 +122,7 @@ export function createBackend(settings: BackendSettings, onFault: (error: unknow
         disconnect();
       }
       if (awaitReady) await untilReady(worker, close);
-      return { worker, close };
+      return { worker, overwrite, close };
     },
   };
 }

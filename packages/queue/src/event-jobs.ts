@@ -1,7 +1,7 @@
 import { DelayedError, type Job, UnrecoverableError } from 'bullmq';
 import { type Backend, type Consumer, RETRY_MS } from './backend.ts';
 import { EVENTS_QUEUE } from './link.ts';
-import { emptyOldJobs, keepOnlyReceipt, receiptIn } from './stored-jobs.ts';
+import { emptyOldJobs, onlyReceipt, receiptIn } from './stored-jobs.ts';
 
 export interface EventJob {
   id: string;
@@ -18,8 +18,8 @@ export type JobResult = { stored: unknown } | { refused: string } | { postponedM
 /** A reason may quote the job. Postgres would refuse these characters, and the job would never end. */
 const storable = (text: string): string => text.replaceAll('\0', '\uFFFD').toWellFormed();
 
-async function postpone(job: Job<unknown>, token: string | undefined, ms: number): Promise<never> {
-  await job.moveToDelayed(Date.now() + ms, token);
+async function postpone(job: Job<unknown>, ms: number): Promise<never> {
+  await job.moveToDelayed(Date.now() + ms, job.token);
   throw new DelayedError();
 }
 
@@ -27,9 +27,9 @@ export async function consumeEventJobs(
   backend: Backend,
   handle: (job: EventJob) => Promise<JobResult>,
 ): Promise<Consumer> {
-  const { worker, close } = await backend.consumer<unknown>(
+  const consumer = await backend.consumer<unknown>(
     EVENTS_QUEUE,
-    async (job, token) => {
+    async (job, overwrite) => {
       const earlier = receiptIn(job);
       if (earlier) return { ...earlier, duplicate: true };
       const result = await handle({
@@ -39,18 +39,14 @@ export async function consumeEventJobs(
         telemetry: job.opts.telemetry?.metadata,
       });
       if ('stored' in result) {
-        if (
-          await keepOnlyReceipt(job, result.stored).then(
-            () => true,
-            () => false,
-          )
-        )
-          return result.stored;
-        // It comes back as a duplicate, to be emptied then.
-        return postpone(job, token, RETRY_MS);
+        return overwrite(job, onlyReceipt(result.stored)).then(
+          () => result.stored,
+          // It comes back as a duplicate, to be emptied then.
+          () => postpone(job, RETRY_MS),
+        );
       }
       if ('refused' in result) throw new UnrecoverableError(storable(result.refused));
-      return postpone(job, token, result.postponedMs);
+      return postpone(job, result.postponedMs);
     },
     {
       concurrency: 100,
@@ -62,11 +58,11 @@ export async function consumeEventJobs(
     },
   );
   const closing = new AbortController();
-  void emptyOldJobs(worker, closing.signal);
+  void emptyOldJobs(consumer, closing.signal);
   return {
     close() {
       closing.abort();
-      return close();
+      return consumer.close();
     },
   };
 }

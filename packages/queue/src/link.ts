@@ -1,4 +1,4 @@
-import type { BackendFactory, QueueOptions } from 'bullmq';
+import type { BackendFactory, Job, QueueOptions } from 'bullmq';
 
 /** The queue that other applications publish onto, and our own. */
 export const EVENTS_QUEUE = 'hooklane-events';
@@ -15,6 +15,11 @@ export interface Link {
   factory: BackendFactory;
   /** Postgres is known to be up, and BullMQ never retries a first connection to it. Redis may come later. */
   awaitReady: boolean;
+  /**
+   * Gives a job other data, and clears its log and progress, if it is still locked with its token or has the same
+   * end. BullMQ's `updateData` goes by the id alone, which a new job may have by now, as after a flush.
+   */
+  overwrite(job: Job<unknown>, data: object): Promise<unknown>;
   isDown(): boolean;
   disconnect(): void;
 }

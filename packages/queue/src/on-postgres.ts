@@ -17,6 +17,13 @@ function poolOf({ databaseUrl = '', databaseSchema }: QueueDatabase, given: pg.P
   return openQueuePool(databaseUrl, 'DATABASE_URL', queueSchemaOf(databaseSchema), options);
 }
 
+const OVERWRITE = `
+  WITH same AS (
+    UPDATE job SET data = $3, progress = '0'
+    WHERE queue = $1 AND id = $2 AND (lock_token = $4 OR finished_at_ms = $5) RETURNING id
+  )
+  DELETE FROM job_log WHERE queue = $1 AND job_id IN (TABLE same)`;
+
 export function linkToPostgres(database: QueueDatabase): Link {
   // A consumer keeps one of these to listen on.
   const pool = poolOf(database, { max: 3, query_timeout: SILENCE_MS.consumer });
@@ -24,6 +31,8 @@ export function linkToPostgres(database: QueueDatabase): Link {
     options: { connection: {} } as QueueOptions,
     factory: queueBackendOn(pool, queueSchemaOf(database.databaseSchema)),
     awaitReady: true,
+    overwrite: ({ queueName, id, token, finishedOn }, data) =>
+      pool.query(OVERWRITE, [queueName, id, JSON.stringify(data), token, finishedOn]),
     isDown: () => false,
     disconnect: () => void pool.end().catch(() => {}),
   };

@@ -16,6 +16,14 @@ function allowWhenFull(client: RedisClient): void {
     });
 }
 
+const OVERWRITE = `
+  if redis.call('GET', KEYS[2]) == ARGV[2] or redis.call('HGET', KEYS[1], 'finishedOn') == ARGV[3] then
+    redis.call('HSET', KEYS[1], 'data', ARGV[1], 'progress', 0)
+    redis.call('DEL', KEYS[3])
+  end`;
+
+type Overwriter = RedisClient & { overwriteJob(...values: (string | number)[]): Promise<unknown> };
+
 export function linkToRedis(url: string, role: Role, onError: (error: unknown) => void): Link {
   const connection = connectRedis(url, 'REDIS_URL', {
     socketTimeout: SILENCE_MS[role],
@@ -25,11 +33,16 @@ export function linkToRedis(url: string, role: Role, onError: (error: unknown) =
   });
   connection.on('error', onError);
   if (role === 'consumer') allowWhenFull(connection);
+  connection.defineCommand('overwriteJob', { numberOfKeys: 3, lua: OVERWRITE });
   return {
     // BullMQ asks for the version once, and a client whose one question failed or was refused would never work.
     options: { connection, prefix: queuePrefixOf(connection), skipVersionCheck: true },
     factory: createRedisBackend as BackendFactory,
     awaitReady: false,
+    overwrite({ queueQualifiedName, id, token = '', finishedOn = '' }, data) {
+      const keys = ['', ':lock', ':logs'].map((part) => `${queueQualifiedName}:${id}${part}`);
+      return (connection as Overwriter).overwriteJob(...keys, JSON.stringify(data), token, finishedOn);
+    },
     isDown: () => connection.status !== 'ready',
     disconnect: () => connection.disconnect(),
   };

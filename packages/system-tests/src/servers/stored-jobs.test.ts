@@ -1,5 +1,6 @@
 import { describeWith, openEventQueue, query, waitFor } from '@hooklane/testkit';
 import { Worker, createPostgresBackend } from 'bullmq';
+import pg from 'pg';
 import { jobWhen } from '../test/event-queue.ts';
 import { describeOnBothQueues, startStack } from '../test/stack.ts';
 import { cleanUp } from '../topologies/test/servers.ts';
@@ -7,6 +8,7 @@ import { cleanUp } from '../topologies/test/servers.ts';
 afterEach(cleanUp.run);
 
 const MARK = 'only-in-the-payload';
+const JOB_IDS = `'bullmq.' || bullmq.job_id_seq_name('hooklane-events')`;
 
 async function withoutWorkers(redis: boolean) {
   const stack = cleanUp.add(await startStack({ redis, workers: 0 }), ({ stop }) => stop());
@@ -56,6 +58,30 @@ describeOnBothQueues('once its event is stored', ({ redis }) => {
     await waitFor(async () => !(await contentsOf(stack)).includes(MARK));
     expect((await jobWhen(queue, old[0]!, 'completed')).returnvalue).toEqual(receipt);
     expect((await jobWhen(queue, refused, 'failed')).data).toEqual({ payload: 'to inspect' });
+  });
+
+  test('a new job that has been given its id meanwhile keeps its own event', async () => {
+    const { stack, queue } = await withoutWorkers(redis);
+    await stack.addWorker();
+    const blocker = cleanUp.add(new pg.Client(stack.databaseUrl), (client) => client.end());
+    await blocker.connect();
+    await blocker.query('BEGIN; LOCK TABLE events IN SHARE MODE');
+    const first = await queue.add('event', { id: 'first', name: 'a' });
+    await jobWhen(queue, first, 'active');
+
+    if (redis) await stack.redis!.flush();
+    else
+      await query(stack.databaseUrl, `DELETE FROM bullmq.job; SELECT setval(${JOB_IDS}, ${first.id}, false)`);
+    const second = await queue.add('event', { id: 'second', name: 'a' }, { delay: 3_600_000 });
+    expect(second.id).toBe(first.id);
+    await blocker.query('COMMIT');
+    await waitFor(() =>
+      stack.logs.some(({ error }) => /Missing lock|[Ll]ock mismatch|not in the active/.test(error)),
+    );
+
+    await second.promote();
+    expect((await jobWhen(queue, second, 'completed')).returnvalue).toMatchObject({ id: 'second' });
+    for (const id of ['first', 'second']) await stack.api.get(`/events/${id}`).expect(200);
   });
 });
 
