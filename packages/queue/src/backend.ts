@@ -16,7 +16,8 @@ export interface Consumer {
 }
 
 export interface Producer<Data> {
-  add(data: Data): Promise<void>;
+  /** One that is `first` passes those that wait. */
+  add(data: Data, first?: boolean): Promise<void>;
   countWaiting(): Promise<number>;
   close(): Promise<void>;
 }
@@ -100,8 +101,10 @@ export function createBackend(settings: BackendSettings, onFault: (error: unknow
       const close = (): Promise<void> => within(CLOSING_MS, queue.close()).then(disconnect);
       if (awaitReady) await untilReady(queue, close);
       return {
-        add: async (data: Data) =>
-          void (await queue.add(name, data, { removeOnComplete: true, removeOnFail: true }).catch(fail)),
+        add: async (data: Data, lifo?: boolean) =>
+          void (await queue
+            .add(name, data, { lifo, removeOnComplete: true, removeOnFail: true })
+            .catch(fail)),
         countWaiting: () => queue.getWaitingCount().catch(fail),
         close,
       };

@@ -44,7 +44,8 @@ export async function openWaker(backend: Backend, faults: Faults): Promise<Waker
         unsent.delete(lane);
         if (lanes.push(lane) === LANES_PER_JOB) break;
       }
-      await producer.add(lanes).catch(fail);
+      // A few lanes need not wait until the workers have worked through somebody else's fan-out.
+      await producer.add(lanes, lanes.length < LANES_PER_JOB).catch(fail);
     }
     sending = undefined;
   }

@@ -9,11 +9,14 @@ const UNCONTESTED_SHARE = 0.25;
 
 /** More lanes than this in one wake-up come from a fan-out or a sweep. */
 const FEW_LANES = 10;
+const IN_BULK = 'in bulk';
 const WAVE = { gapMs: 50, longestMs: 1000 };
 
 /** A lane's place in the worker, for one turn. It is good for one request at a time. */
 export interface Seat {
   claimant(standing: LaneStanding): Claimant;
+  /** Whether the lane was woken together with many. */
+  inBulk: boolean;
   /** Room for one more request, if the lane's share allows it. */
   tryAnother(who: Claimant): Leave | undefined;
   othersWait(): boolean;
@@ -57,7 +60,7 @@ export function createScheduler({ capacity, standingOf, turn }: SchedulerOptions
   let stopped = false;
 
   function waveOf(lanes: LaneId[]): string {
-    if (lanes.length > FEW_LANES) return 'in bulk';
+    if (lanes.length > FEW_LANES) return IN_BULK;
     const now = performance.now();
     if (now - wokenAt > WAVE.gapMs || now - waveStartedAt > WAVE.longestMs) waveStartedAt = now;
     wokenAt = now;
@@ -85,16 +88,17 @@ export function createScheduler({ capacity, standingOf, turn }: SchedulerOptions
       crowd: crowdOf(standing, wave),
     });
     const queueAs = (standing: LaneStanding = { standing: 'untried' }): void =>
-      room.wait(claimant(standing), 1, (leave) => start(lane, claimant, leave));
+      room.wait(claimant(standing), 1, (leave) => start(lane, { claimant, inBulk: wave === IN_BULK }, leave));
     if (room.used() + waiting.size <= capacity * UNCONTESTED_SHARE) queueAs();
     else void standingOf(lane).then(queueAs);
   }
 
-  function start(lane: LaneId, claimant: Seat['claimant'], leave: Leave): void {
+  function start(lane: LaneId, { claimant, inBulk }: Pick<Seat, 'claimant' | 'inBulk'>, leave: Leave): void {
     if (stopped) return;
     waiting.delete(lane);
     const seat: Seat = {
       claimant,
+      inBulk,
       tryAnother: room.tryEnter,
       othersWait: () => waiting.size > 0,
       woken: false,

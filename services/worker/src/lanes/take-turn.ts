@@ -21,7 +21,7 @@ export interface TurnTools extends LaneTools, AttemptTools {
 /** Resolves with how soon the lane needs another turn, if it needs one. */
 export async function takeTurn(tools: TurnTools, id: LaneId, seat: Seat): Promise<number | undefined> {
   const [askedAt, settledId] = [moment(), tools.settledIds.highest()];
-  const claim = await tools.statements.claim(id);
+  const claim = await tools.statements.claim(id, seat.inBulk);
   if (claim.state === 'raced') return takeTurn(tools, id, seat);
   if (claim.state !== 'taken') return claim.state === 'empty' ? claim.dueInMs : undefined;
 
