@@ -17,19 +17,14 @@ import {
 } from '@hooklane/store';
 import type { Context } from '../context.ts';
 import { FIRST_READ } from './read-size.ts';
-import { createTurnstile } from './turnstile.ts';
+import { shareClaims } from './share-claims.ts';
 
-/** Lanes that are claimed together send together. More at once would only open more connections, and cost more memory. */
-const LANES_PER_STATEMENT = 80;
-/** Starting a request takes about a millisecond, in which no other lane is served. */
-const STARTS_AT_ONCE = 8;
 const DELIVERIES_PER_STATEMENT = 1000;
 const OUTAGE_PAUSE_MS = 250;
 
 /** What lanes read from and write to Postgres. Lanes that ask at the same time share a statement. */
 export interface Statements {
   standing(lane: LaneId): Promise<LaneStanding | undefined>;
-  /** Lanes that were woken in bulk stand in a line of their own, so that the others need not wait for them all. */
   claim(lane: LaneId, inBulk: boolean): Promise<Claim>;
   /** Undefined if the lane has been removed. */
   read(query: LaneQuery): Promise<LaneRecord | undefined>;
@@ -39,13 +34,6 @@ export interface Statements {
 
 export function createStatements({ id, db, settings: { leaseMs }, stopping, report }: Context): Statements {
   const ofDeliveries = { capacity: DELIVERIES_PER_STATEMENT, isOutage };
-  const claims = {
-    capacity: LANES_PER_STATEMENT,
-    isOutage,
-    flush: (lanes: LaneId[]) => claimLanes(db, { owner: id, leaseMs, size: FIRST_READ }, lanes),
-  };
-  const [claimInBulk, claimAlone] = [createBatcher(claims), createBatcher(claims)];
-  const turnstile = createTurnstile(STARTS_AT_ONCE);
 
   // An attempt that is not recorded will be made again, so a lane's holder outwaits an outage. Even a lease that
   // has run out is good for the record, unless another worker has taken the lane since. A worker that is stopping
@@ -68,7 +56,7 @@ export function createStatements({ id, db, settings: { leaseMs }, stopping, repo
 
   return {
     standing: createBatcher({ ...ofDeliveries, flush: (lanes) => findStandings(db, lanes) }),
-    claim: (lane, inBulk) => (inBulk ? claimInBulk(lane).finally(turnstile) : claimAlone(lane)),
+    claim: shareClaims((lanes) => claimLanes(db, { owner: id, leaseMs, size: FIRST_READ }, lanes)),
     read: patiently(
       createBatcher({
         ...ofDeliveries,
