@@ -75,7 +75,7 @@ spec:
         seccompProfile: { type: RuntimeDefault }
       containers:
         - name: api
-          image: "hooklane:0.1.0"
+          image: "hooklane:0.3.0"
           imagePullPolicy: IfNotPresent
           args: [api]
           envFrom:
@@ -150,7 +150,7 @@ spec:
         seccompProfile: { type: RuntimeDefault }
       containers:
         - name: worker
-          image: "hooklane:0.1.0"
+          image: "hooklane:0.3.0"
           imagePullPolicy: IfNotPresent
           args: [worker]
           envFrom:

@@ -8,7 +8,7 @@ resources:
 images:
   - name: hooklane
     newName: registry.example/hooklane
-    newTag: 0.1.0
+    newTag: 0.3.0
 
 # Settings that are not secret. A change rolls the pods.
 configMapGenerator:

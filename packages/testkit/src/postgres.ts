@@ -12,6 +12,7 @@ import {
 import pg from 'pg';
 import { descendantsOf } from './processes.ts';
 import { scratchFolder } from './scratch.ts';
+import { waitFor } from './wait-for.ts';
 
 /** Jest's global set-up leaves the URL of the shared server in this variable. */
 export const SHARED_POSTGRES = 'TESTKIT_POSTGRES_URL';
@@ -68,6 +69,24 @@ export async function createDatabase(serverUrl = process.env[SHARED_POSTGRES]): 
   return {
     url: new URL(name, serverUrl).href,
     drop: async () => void (await query(serverUrl, `DROP DATABASE IF EXISTS ${name} WITH (FORCE)`)),
+  };
+}
+
+/** Copies a database as it is now, which cuts its connections. `restore` puts the copy in its place. */
+export async function backUpDatabase(url: string): Promise<{ restore(): Promise<void> }> {
+  const [server, name] = [new URL('postgres', url).href, new URL(url).pathname.slice(1)];
+  const copy = `copy_${randomBytes(8).toString('hex')}`;
+  await query(server, `ALTER DATABASE ${name} ALLOW_CONNECTIONS false`);
+  await waitFor(async () => {
+    await query(server, 'SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = $1', [name]);
+    return query(server, `CREATE DATABASE ${copy} TEMPLATE ${name}`);
+  });
+  await query(server, `ALTER DATABASE ${name} ALLOW_CONNECTIONS true`);
+  return {
+    async restore() {
+      await query(server, `DROP DATABASE ${name} WITH (FORCE)`);
+      await query(server, `ALTER DATABASE ${copy} RENAME TO ${name}`);
+    },
   };
 }
 

@@ -1,6 +1,6 @@
 import type { JsonText, Subscription } from '@hooklane/core';
 import type { Queryable, Transaction } from '../database.ts';
-import { prepared } from '../statement.ts';
+import { epochMs, prepared } from '../statement.ts';
 import type { LaneId } from '../webhooks/webhook-row.ts';
 
 export interface Subscriber {
@@ -44,6 +44,9 @@ export function findMoreSubscribers(db: Queryable, key: string, after: LaneId): 
   return db.query<Subscriber>(subscribersOf('$1', '$2'), [key, after]);
 }
 
+/** A mere count would repeat after a restore, and a publisher would take what it remembers for current. */
 export async function bumpRouting(tx: Transaction): Promise<void> {
-  await tx.query('UPDATE routing SET version = version + 1');
+  await tx.query(
+    `UPDATE routing SET version = greatest(version + 1, ${epochMs('clock_timestamp()')} * 1000)`,
+  );
 }

@@ -33,13 +33,15 @@ const TAKE_ARRIVALS = `
       WHERE before < ${LANES_PER_STEP}))
     RETURNING *
   ), unfinished AS MATERIALIZED (
-    SELECT webhook_id FROM lanes WHERE webhook_id = ANY(ARRAY(
-      SELECT lane FROM (SELECT lane, min(first_delivery_id) AS first FROM taken, unnest(webhook_ids) AS lane GROUP BY 1) AS arrived
-      WHERE (SELECT id FROM deliveries WHERE webhook_id = lane AND finished_at IS NULL AND id >= first
-             ORDER BY id LIMIT 1) IS NOT NULL))
-    ORDER BY webhook_id FOR NO KEY UPDATE
+    SELECT webhook_id, oldest.id
+    FROM (SELECT lane, min(first_delivery_id) AS first FROM taken, unnest(webhook_ids) AS lane GROUP BY 1) AS arrived,
+      LATERAL (SELECT id FROM deliveries WHERE webhook_id = lane AND finished_at IS NULL AND id >= first
+               ORDER BY id LIMIT 1) AS oldest, lanes
+    WHERE webhook_id = lane ORDER BY webhook_id FOR NO KEY UPDATE OF lanes
   ), marked AS (
-    UPDATE lanes SET due_at = least(due_at, now()), wakes = wakes + 1
+    -- After a restore ids are used again, so a new delivery can arrive behind the bookmark.
+    UPDATE lanes SET due_at = least(due_at, now()), wakes = wakes + 1,
+      revision = revision + (bookmark > unfinished.id)::integer, bookmark = least(bookmark, unfinished.id)
     FROM unfinished WHERE lanes.webhook_id = unfinished.webhook_id
   )
   SELECT coalesce(sum(cardinality(webhook_ids)), 0) >= ${LANES_PER_STEP} AS more FROM taken`;

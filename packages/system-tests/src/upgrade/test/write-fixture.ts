@@ -1,4 +1,5 @@
-// `npm run fixture:upgrade -- FOLDER` writes the fixture of the release that is built in that checkout.
+// `npm run fixture:upgrade -- FOLDER [VERSION]` writes the fixture of the release that is built in that checkout.
+// Release 0.2.0 needs the second argument, because its package says 0.1.0.
 import { randomBytes } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
@@ -11,7 +12,8 @@ import { dumpJobs, withQueue } from './jobs.ts';
 import { dumpTables } from './tables.ts';
 
 const checkout = process.argv[2] ?? '.';
-const { version } = JSON.parse(readFileSync(resolve(checkout, 'package.json'), 'utf8'));
+const version =
+  process.argv[3] ?? JSON.parse(readFileSync(resolve(checkout, 'package.json'), 'utf8')).version;
 
 /** Nothing expires for ten years, so that the answers stay the same. */
 const settings = {
