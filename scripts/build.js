@@ -3,7 +3,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { join, relative, resolve } from 'node:path';
-import { quickSpreads } from './lib/quick-spreads.js';
 import { filesUnder, updateTarget } from './lib/targets.js';
 
 process.chdir(join(import.meta.dirname, '..'));
@@ -55,7 +54,6 @@ const TARGETS = {
     build: () =>
       bundle({
         ...FOR_NODE,
-        plugins: [externalPackages, quickSpreads],
         entryPoints: { hooklane: 'packages/cli/src/main.ts' },
         outdir: 'dist',
         chunkNames: 'chunks/[name]-[hash]',

@@ -7,6 +7,7 @@ tests:
     input_series:
       - { series: hooklane_live_workers, values: 2x30 }
       - { series: hooklane_backlog_age_seconds, values: 600x30 }
+      - { series: hooklane_stranded_deliveries, values: 0x27 9x3 }
       - { series: hooklane_leases_lost_total, values: 3x30 }
       - { series: 'hooklane_dependency_up{dependency="postgres"}', values: 1x20 0 1x8 }
       - { series: 'hooklane_lanes{state="waiting"}', values: 0x25 40x4 }
@@ -22,6 +23,7 @@ tests:
     input_series:
       - { series: hooklane_live_workers, values: 0x30 }
       - { series: hooklane_backlog_age_seconds, values: 90000x30 }
+      - { series: hooklane_stranded_deliveries, values: 9x30 }
       - { series: hooklane_leases_lost_total, values: 0x25 1x4 }
       - { series: 'hooklane_dependency_up{dependency="postgres"}', values: 0x30 }
       - { series: 'hooklane_dependency_up{dependency="queue"}', values: 0x30 }
@@ -43,6 +45,7 @@ tests:
           - { labels: '{alertname="HooklaneWorkerFull"}', value: 1 }
           - { labels: '{alertname="HooklaneLeasesLost"}', value: 1 }
           - { labels: '{alertname="HooklaneAttemptsFailing"}', value: 1 }
+          - { labels: '{alertname="HooklaneStranded"}', value: 1 }
           - { labels: '{alertname="HooklaneBacklogOld"}', value: 1 }
 
   - name: silence raises an alert

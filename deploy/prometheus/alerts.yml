@@ -69,6 +69,14 @@ groups:
           summary: '{{ $value | humanizePercentage }} of attempts fail.'
           description: If many webhooks fail at once, check DNS, the proxy and the whitelists.
 
+      - alert: HooklaneStranded
+        expr: max(hooklane_stranded_deliveries) > 0
+        for: 5m
+        labels: { severity: critical }
+        annotations:
+          summary: '{{ $value }} deliveries wait in lanes that are due, and that no worker takes.'
+          description: '"hooklane doctor" names the webhook. Check that workers of this release run, and are not full.'
+
       - alert: HooklaneBacklogOld
         expr: max(hooklane_backlog_age_seconds) > 24 * 3600
         for: 15m

@@ -2,13 +2,7 @@ import { createHash } from 'node:crypto';
 import * as fs from 'node:fs';
 import { dirname, join } from 'node:path';
 
-const SHARED_INPUTS = [
-  'package.json',
-  'package-lock.json',
-  'tsconfig.base.json',
-  'scripts/build.js',
-  'scripts/lib/quick-spreads.js',
-];
+const SHARED_INPUTS = ['package.json', 'package-lock.json', 'tsconfig.base.json', 'scripts/build.js'];
 
 export function filesUnder(folder) {
   if (!fs.existsSync(folder)) return [];

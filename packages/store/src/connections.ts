@@ -1,8 +1,7 @@
 import { postgresConfig } from '@hooklane/connect/postgres';
 import pg from 'pg';
-import { deadlinesFor, TIMEOUT_MS } from './connection-deadline.ts';
-import { DatabaseUnavailableError, isServerFault } from './errors.ts';
-import { type PlanFor, type Planning, trackPlanning } from './planning.ts';
+import { cancelStatement, deadlinesFor, TIMEOUT_MS } from './connection-deadline.ts';
+import { DatabaseUnavailableError, isConnectionFault, isServerFault } from './errors.ts';
 import { type Session, setUpSession } from './session.ts';
 import { configOf, rowsOf, type Statement } from './statement.ts';
 
@@ -18,8 +17,6 @@ export interface DatabaseOptions {
 export interface Connection {
   session: Session;
   query<Row>(statement: Statement, values?: unknown[], timeoutMs?: number): Promise<Row[]>;
-  /** Readies the session to plan in this way, or as it does now. It takes a round trip only if something changes. */
-  plan(planning?: Planning): Promise<unknown> | undefined;
   release(): void;
 }
 
@@ -31,7 +28,6 @@ export interface Connections {
 /** What is known of a pooled client from one use to the next. */
 interface State {
   session?: Session;
-  planFor: PlanFor;
   generation: number;
 }
 
@@ -60,7 +56,7 @@ export function openConnections({
       const client = await pool.connect().catch((error: unknown) => {
         throw new DatabaseUnavailableError(error);
       });
-      const state = states.get(client) ?? { planFor: trackPlanning(), generation };
+      const state = states.get(client) ?? { generation };
       states.set(client, state);
       if (state.generation === generation) return [client, state];
       client.release(true);
@@ -68,18 +64,23 @@ export function openConnections({
   }
 
   /** After a fault of the server the client runs nothing more, and leaves the pool when it is released. */
-  function guard(client: pg.PoolClient, state: State): Omit<Connection, 'session' | 'plan'> {
+  function guard(client: pg.PoolClient, state: State): Omit<Connection, 'session'> {
     let fault: DatabaseUnavailableError | undefined;
+    // A cancel that comes too late would hit the client's next statement, so the client is not used again.
+    function cancel(): void {
+      fault = new DatabaseUnavailableError('a statement was not answered in time, and was cancelled');
+      cancelStatement(client);
+    }
     return {
       async query(statement, values = [], timeoutMs = TIMEOUT_MS) {
         if (fault) throw fault;
         const query = configOf(statement, values, state.session?.direct ?? false);
         try {
-          return rowsOf(await withDeadline(client.query<unknown[]>(query), timeoutMs));
+          return rowsOf(await withDeadline(client.query<unknown[]>(query), timeoutMs, cancel));
         } catch (error) {
           if (!isServerFault(error)) throw error;
-          generation = Math.max(generation, state.generation + 1);
-          throw (fault = new DatabaseUnavailableError(error));
+          if (isConnectionFault(error)) generation = Math.max(generation, state.generation + 1);
+          throw (fault ??= new DatabaseUnavailableError(error));
         }
       },
       release: () => client.release(fault ?? !state.session),
@@ -93,11 +94,7 @@ export function openConnections({
       release();
       throw error;
     }));
-    function plan(planning?: Planning): Promise<unknown> | undefined {
-      const statements = session.direct ? state.planFor(planning, performance.now()) : [];
-      return statements.length > 0 ? query(statements.join('; ')) : undefined;
-    }
-    return { session, query, plan, release };
+    return { session, query, release };
   }
 
   return { take, close: () => pool.end() };

@@ -27,6 +27,11 @@ export function isServerFault(error: unknown): boolean {
   return state === undefined || SERVER_FAULT.test(state);
 }
 
+/** Whether the other connections to that server are probably broken too. A cancel or a stuck lock concerns one. */
+export function isConnectionFault(error: unknown): boolean {
+  return /^(08|57P|25006)/.test(sqlStateOf(error) ?? '08');
+}
+
 /** Whether another transaction got in the way, so that a second try may succeed. */
 export function isCollision(error: unknown): boolean {
   const [uniqueViolation, deadlock] = ['23505', '40P01'];

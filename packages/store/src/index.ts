@@ -20,7 +20,7 @@ export * from './deliveries/test-deliveries.ts';
 export { sealTranscript } from './deliveries/transcripts.ts';
 export { isCollision, isOutage } from './errors.ts';
 export * from './events/erase-payloads.ts';
-export { type EventRecord, type EventRow, type Origin } from './events/event-row.ts';
+export { envelopeOf, type EventRecord, type EventRow, type Origin } from './events/event-row.ts';
 export * from './events/event-types.ts';
 export * from './events/find-events.ts';
 export * from './events/insert-events.ts';
@@ -32,11 +32,9 @@ export {
   type Subscriber,
   SUBSCRIBER_PAGE,
 } from './events/routing.ts';
-export * from './lanes/claim-lanes.ts';
 export * from './lanes/find-due-lanes.ts';
-export type { DueDelivery, LaneRecord } from './lanes/lane-row.ts';
 export * from './lanes/lane-status.ts';
-export * from './lanes/leases.ts';
+export { park } from './lanes/queue.ts';
 export * from './lanes/read-lanes.ts';
 export * from './lanes/record-steps.ts';
 export { pauseLane, resumeLane } from './lanes/revise-lanes.ts';
@@ -47,10 +45,13 @@ export { unbuiltIndexes } from './schema/build-indexes.ts';
 /** @public The same. */
 export { reencrypt } from './schema/encryption-keys.ts';
 export { migrate } from './schema/migrate.ts';
+/** @public For the CLI too. */
+export { migrateBack } from './schema/migrations/012-bridge.ts';
 export { MIGRATIONS } from './schema/migrations/index.ts';
 export { sql } from './statement.ts';
 export { type Counts, foldChanges } from './stats/counts.ts';
 export * from './stats/read-stats.ts';
+export * from './stats/stranded.ts';
 export { type Notice, takeNotices } from './upkeep/notices.ts';
 export * from './upkeep/retention.ts';
 export * from './upkeep/workers.ts';

@@ -116,7 +116,6 @@ export function beginIn({ localSettings }: Session): string {
   return [
     'BEGIN ISOLATION LEVEL READ COMMITTED',
     `SET LOCAL idle_in_transaction_session_timeout = '10s'`,
-    'SET LOCAL plan_cache_mode = auto',
     ...localSettings,
   ].join('; ');
 }

@@ -10,6 +10,7 @@ export interface Metrics {
   /** Read from Postgres at each scrape, so every API process gives the same figures. */
   backlog: Gauge;
   backlogAge: Gauge;
+  stranded: Gauge;
   paused: Gauge;
   workers: Gauge;
   showOutboxes(reports: OutboxReport[]): void;
@@ -35,6 +36,12 @@ export function createMetrics(): Metrics {
     events: new Counter(metric('events_total', 'Events published by REST: stored or duplicate.', 'result')),
     backlog: new Gauge(metric('backlog_deliveries', 'Deliveries that are not run yet, or are retrying.')),
     backlogAge: new Gauge(metric('backlog_age_seconds', 'The age of the oldest of them.')),
+    stranded: new Gauge(
+      metric(
+        'stranded_deliveries',
+        'Those of lanes that have been due for a minute, and that no worker has taken.',
+      ),
+    ),
     paused: new Gauge(metric('paused_webhooks', 'Webhooks that are paused after failed attempts.')),
     workers: new Gauge(metric('live_workers', 'Worker processes with a recent heartbeat.')),
     showOutboxes(reports) {

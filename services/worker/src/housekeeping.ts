@@ -7,7 +7,6 @@ import {
   buildIndexes,
   deleteOldRows,
   eraseOldPayloads,
-  expireDeliveries,
   foldChanges,
   HEARTBEAT_INTERVAL_MS,
   type Notice,
@@ -37,11 +36,9 @@ export async function keepHouse(context: Context, publisher: Publisher, lanes: L
   });
 
   const chores: Chore[] = [
-    { name: 'Expiry', everyMs, step: () => expire(context, lanes) },
     { name: 'Publishing operational events', everyMs, step: () => publishNotices(context, publisher) },
     { name: 'Replaying and cancelling', everyMs, step: () => advanceRuns(context, lanes) },
     { name: 'Counting', everyMs, step: () => foldChanges(db) },
-    { name: 'Settling ids', everyMs, step: () => lanes.settledIds.advance(db) },
     { name: 'The heartbeat', everyMs: HEARTBEAT_INTERVAL_MS, step: () => beat(context, lanes) },
     { name: 'Looking for dead workers', everyMs, step: () => takeOverFromDead(context, lanes.wake) },
     { name: 'Building indexes', everyMs: INDEX_INTERVAL_MS, step: () => buildIndexes(db, context.stopping) },
@@ -53,15 +50,6 @@ export async function keepHouse(context: Context, publisher: Publisher, lanes: L
   ];
   await Promise.all(chores.map((chore) => repeat(context, chore)));
   await removeWorker(db, id).catch((error: unknown) => context.report('The heartbeat', error));
-}
-
-async function expire({ db, settings, metrics, logger }: Context, { wake }: Lanes): Promise<boolean> {
-  const { count, more, lanes } = await expireDeliveries(db, settings.gcWindowMs);
-  if (count === 0) return false;
-  wake(lanes);
-  metrics.deliveries.inc({ status: 'failure', reason: 'expired' }, count);
-  logger.warn('Deliveries expired', { count });
-  return more;
 }
 
 function publishNotices({ db }: Context, publisher: Publisher): Promise<boolean> {

@@ -18,10 +18,9 @@ import { GUESTS } from './guests.ts';
 import { createHealthServer } from './health-server.ts';
 import { keepHouse } from './housekeeping.ts';
 import { takeIn } from './intake.ts';
-import { runLanes } from './lanes/run-lanes.ts';
+import { runLanes, sweep } from './lanes/run-lanes.ts';
 import { createMetrics } from './metrics.ts';
 import { readOutboxes } from './outbox/read-outboxes.ts';
-import { sweep } from './sweeper.ts';
 
 export function startWorker(settings: Settings, logger: Logger): Promise<Service> {
   return startService(async (onStop) => {
@@ -59,7 +58,7 @@ export function startWorker(settings: Settings, logger: Logger): Promise<Service
       consumeEventJobs(backend, (job) => takeIn(context, publisher, job)),
     ]);
     const loops = [
-      sweep(context, lanes.wake),
+      sweep(context, lanes),
       keepHouse(context, publisher, lanes),
       readOutboxes(context, publisher),
     ];

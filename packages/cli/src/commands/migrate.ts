@@ -1,4 +1,4 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import { describeError, type Settings } from '@hooklane/runtime';
 import { loadContext } from '../context.ts';
 import { withStore } from '../with-store.ts';
@@ -20,7 +20,16 @@ export function addMigrateCommand(program: Command): void {
     .command('migrate')
     .description("bring the database's schema up to date, and without REDIS_URL the queue's too")
     .option('--indexes', 'also build the indexes that a large database leaves to the workers')
-    .action(async ({ indexes }: { indexes?: boolean }) => {
+    .addOption(
+      new Option('--back-to <release>', 'take the schema back, for the workers of that release')
+        .choices(['0.2.0'])
+        .conflicts('indexes'),
+    )
+    .action(async ({ indexes, backTo }: { indexes?: boolean; backTo?: string }) => {
+      if (backTo) {
+        await withStore(loadContext('migrate'), (store, db) => store.migrateBack(db));
+        return console.log(`The schema is that of release ${backTo}.`);
+      }
       await withStore(loadContext('migrate'), async (store, db, settings) => {
         for (const name of await store.migrate(db)) console.log(`Applied ${name}`);
         if (!settings.redisUrl) await makeQueueTables(settings);

@@ -9,7 +9,7 @@ import { counted, printJson, printRow } from './output.ts';
 const OLD_BACKLOG_MINUTES = 15;
 
 function* judge(
-  { liveWorkers, workers, backlog }: Stats,
+  { liveWorkers, workers, backlog, stranded }: Stats,
   version: string,
   disabled: number,
 ): Generator<Finding> {
@@ -30,6 +30,15 @@ function* judge(
         `${waiting}, the oldest for ${minutes} min: see hooklane deliveries list --status retrying`,
       )
     : finding('backlog', 'ok', waiting);
+
+  if (stranded?.deliveries) {
+    const which = `${counted(stranded.deliveries, 'delivery', 'deliveries')}, first those of the webhook ${stranded.webhooks[0]}`;
+    yield finding(
+      'stranded',
+      'fail',
+      `No worker has taken ${which}, for over a minute: see the workers' logs and their waiting lanes`,
+    );
+  } else if (stranded) yield finding('stranded', 'ok', 'Workers take every delivery that is due');
 
   yield pausedWebhooks + disabled > 0
     ? finding(
@@ -68,8 +77,9 @@ async function* examine(client: Client, begin: (check: string) => void): AsyncGe
 
   begin('workers');
   const disabled = await client.webhooks.list({ state: 'disabled' }).all();
+  // An API of another version may refuse to be asked about stranded deliveries.
   yield* judge(
-    await client.stats({ period: '1h' }),
+    await client.stats({ period: '1h', stranded: version === VERSION || undefined }),
     version,
     disabled.filter((webhook) => webhook.disabledReason).length,
   );

@@ -4,6 +4,7 @@ import type { WebhookStatus, Counts } from './webhooks.ts';
 export interface Stats {
   counts: Counts;
   backlog: { pending: number; oldestPendingAt: string | null; pausedWebhooks: number };
+  stranded?: Stranded;
   liveWorkers: number;
   /** Empty for a key with a target. */
   workers: Worker[];
@@ -15,6 +16,14 @@ export interface Stats {
   series: StatsStep[];
   /** Up to 50: those in trouble first, then the busiest. */
   webhooks: WebhookHealth[];
+}
+
+/** Only with `stranded=true`. */
+export interface Stranded {
+  /** The pending deliveries of webhooks that no worker has served, though one has been due for a minute. */
+  deliveries: number;
+  /** The uuids of up to 50 of those, the largest backlog first. */
+  webhooks: string[];
 }
 
 export interface Worker {
@@ -68,6 +77,8 @@ export interface StatsQuery {
   /** Default: "24h". */
   period?: '1h' | '6h' | '24h' | '7d' | '30d';
   target?: string;
+  /** Also looks for stranded deliveries, which reads every lane that has a backlog. */
+  stranded?: boolean;
 }
 
 export interface Readiness {

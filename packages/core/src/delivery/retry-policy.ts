@@ -13,8 +13,8 @@ export interface RetryPolicy {
 
 const JITTER = 0.2;
 
-/** A Retry-After of zero must not turn retries into a tight loop. */
-export const SHORTEST_REQUESTED_DELAY_MS = 1000;
+/** A requested wait of zero must not turn retries into a tight loop. */
+const SHORTEST_REQUESTED_DELAY_MS = 1000;
 
 /** An empty schedule asks for at most one request, whatever becomes of it or of its worker. */
 export function sendsOnce({ retryScheduleMs }: RetryPolicy): boolean {
@@ -42,14 +42,16 @@ export function retryDelay(policy: RetryPolicy, failures: number, random: number
   return delay * (1 + JITTER * (2 * random - 1));
 }
 
-/** The wait that a Retry-After header asks for, up to the policy's longest delay. */
-export function requestedDelay(
+/** The same, where the receiver may have asked for a wait. That is kept to, up to the policy's longest delay. */
+export function agreedDelay(
   policy: RetryPolicy,
-  header: string | undefined,
-  now: number,
+  failures: number,
+  requestedMs: number | undefined,
+  random: number,
 ): number | undefined {
-  const delay = readRetryAfter(header, now);
-  return delay && Math.min(delay, Math.max(...(policy.retryScheduleMs ?? [policy.retryMaxMs])));
+  const planned = retryDelay(policy, failures, random);
+  if (planned === undefined || requestedMs === undefined) return planned;
+  return within(requestedMs, planned, policy.retryScheduleMs ?? [policy.retryMaxMs]);
 }
 
 /**
@@ -58,28 +60,20 @@ export function requestedDelay(
  */
 export function slowDownDelay(
   policy: RetryPolicy,
-  header: string | undefined,
   times: number,
-  now: number,
+  requestedMs: number | undefined,
   random: number,
 ): number {
   const planned = retryDelay({ ...policy, retryScheduleMs: undefined }, times, random) as number;
-  const requested = readRetryAfter(header, now);
-  if (requested === undefined) return planned;
-  const longest = Math.max(policy.retryMaxMs, ...(policy.retryScheduleMs ?? []));
-  return Math.max(Math.min(requested, longest), Math.min(planned, SHORTEST_REQUESTED_DELAY_MS));
+  if (requestedMs === undefined) return planned;
+  return within(requestedMs, planned, [policy.retryMaxMs, ...(policy.retryScheduleMs ?? [])]);
 }
 
-function readRetryAfter(header: string | undefined, now: number): number | undefined {
-  const value = header?.trim() ?? '';
-  // Seconds should be whole, but come with fractions, with a unit, and twice where a proxy adds its own.
-  const seconds = /^(\d+(?:\.\d*)?|\.\d+) ?(?:s|secs?|seconds?)?(?:,|$)/i.exec(value)?.[1];
-  if (seconds) return Math.ceil(Number(seconds)) * 1000;
-  // An HTTP date starts with its day's name, and is in GMT even in the old form that does not say so.
-  const httpDate = /^(mon|tue|wed|thu|fri|sat|sun).* \d\d:\d\d:\d\d/i.test(value);
-  if (!httpDate && !/^\d{4}-\d\d-\d\dT[\d:.]+(Z|[+-]\d\d:\d\d)$/.test(value)) return undefined;
-  const time = Date.parse(/(GMT|UTC|Z|[+-]\d\d:?\d\d)$/.test(value) ? value : `${value} GMT`);
-  return Number.isNaN(time) ? undefined : time - now;
+function within(requestedMs: number, plannedMs: number, delays: number[]): number {
+  return Math.max(
+    Math.min(requestedMs, Math.max(...delays)),
+    Math.min(plannedMs, SHORTEST_REQUESTED_DELAY_MS),
+  );
 }
 
 /** How many more attempts a pending delivery gets if all of them fail, jitter aside. */

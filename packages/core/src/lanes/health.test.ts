@@ -1,6 +1,7 @@
-import { afterFailure, afterSuccess, type Health, isPaused } from './health.ts';
+import { afterFailure, afterSuccess, type Health } from './health.ts';
 
 const MINUTE = 60_000;
+const isPaused = ({ pausedUntil = 0 }: Health, now: number) => pausedUntil > now;
 const policy = { pauseAfter: 3, pauseForMs: 3 * MINUTE };
 const healthy: Health = { failedAt: [], probing: false };
 const failing = (times: number[], from = healthy) =>

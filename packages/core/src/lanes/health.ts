@@ -66,7 +66,3 @@ export function afterSlowDown(health: Health, waitMs: (times: number) => number,
     slowdown: { until: Math.max(until, now + waitMs(times)), times, calls: 1 },
   };
 }
-
-export function isPaused({ pausedUntil }: Health, now: number): boolean {
-  return pausedUntil !== undefined && pausedUntil > now;
-}

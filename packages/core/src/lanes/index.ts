@@ -1,5 +1,4 @@
-export * from './after-answer.ts';
-export * from './after-read.ts';
+export * from './after-step.ts';
 export * from './health.ts';
 export * from './lane.ts';
 export * from './next-step.ts';

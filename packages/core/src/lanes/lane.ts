@@ -2,18 +2,18 @@
 import type { DeliveryKind } from '../delivery/delivery.ts';
 import { policyFor, type RetryPolicy } from '../delivery/retry-policy.ts';
 import { dialectOf } from '../dialects/registry.ts';
-import type { DeliveryOptions, WebhookDefinition } from '../webhooks/webhook.ts';
+import type { RateLimit, WebhookDefinition } from '../webhooks/webhook.ts';
 import type { Health, PausePolicy } from './health.ts';
 import type { CallLog } from './rate-limit.ts';
 
 /** A delivery that has not ended. */
 export interface Pending {
-  uuid: string;
   /** Its place in the order of acceptance. */
   id: number;
   kind: DeliveryKind;
-  /** Deliveries with the same key go one after another, by id. One without a key waits for no other. */
+  /** On an ordered webhook: its key, and the id of the pending delivery that comes before it under that key. */
   key?: string;
+  previous?: number;
   /** A test or a manual retry: it goes ahead of the backlog, and through a pause. */
   urgent: boolean;
   /** It gets an attempt even if its window has ended. */
@@ -26,46 +26,61 @@ export interface Pending {
   failures: number;
   dueAt: number;
   windowStartedAt: number;
-  /** Its share of a request's body. */
+  /** Its share of a batch's size. */
   bytes: number;
-  /** It was in a batch that was refused, and goes in none larger than this. */
+  /** It was in a batch that was split, and goes in none larger than this. */
   batchLimit?: number;
+}
+
+export interface Request<Delivery = Pending> {
+  deliveries: Delivery[];
+  /** The rest of a failing batch, if only a part of it is tried. They stay behind, and fail if that part does. */
+  heldBack: Delivery[];
 }
 
 /** A webhook's options, with the server's settings where it has none. */
 export interface Rules {
   state: 'enabled' | 'disabled' | 'deleted';
-  options: DeliveryOptions;
   concurrency: number;
   /** One event, for a webhook that takes no batches. */
   batch: { maxEvents: number; maxBytes: number; maxWaitMs: number };
+  rateLimit?: RateLimit;
   retry: RetryPolicy;
   pause: PausePolicy;
-  honoursGone: boolean;
   disableAfterMs?: number;
 }
 
-export interface Lane<Delivery extends Pending = Pending> {
+/** What one read of the queue finds: the first `asked` of each list that are due and not in flight. */
+export interface Page<Delivery = Pending> {
+  at: number;
+  asked: number;
+  due: Delivery[];
+  /** When the first of the others comes due. */
+  nextDueAt?: number;
+  /** Of those that await a retry, the one whose window ends first. */
+  oldest?: Delivery;
+}
+
+export interface Lane<Delivery extends Pending = Pending> extends Omit<Page<Delivery>, 'due'> {
   rules: Rules;
   health: Health;
+  calls: CallLog;
   /** Infinity until it is resumed. */
   pausedByHandUntil?: number;
-  calls: CallLog;
-
-  /** What the last read found due and has not been sent since, in the order in which it should go. */
+  lastSuccessAt?: number;
+  lastFailureAt?: number;
+  /** What is left of the page, in the order in which it should go. */
   waiting: Delivery[];
-  /** The deliveries of each request that has no recorded answer yet. */
-  inFlight: Delivery[][];
-  /** When the first retry comes due that was not due at the last read. */
-  nextRetryAt?: number;
-  /** The id from which the next read looks for deliveries. */
-  bookmark: number;
-  lastRead: { at: number; asked: number; found: number; cutShort: boolean };
-
-  /** Something has changed that the last read does not show, so nothing may be done before the next. */
-  outdated?: boolean;
-  /** New deliveries may have come since the last read. */
-  woken?: boolean;
+  /** The requests that have no answer yet. */
+  inFlight: Request<Delivery>[];
+  /** The page was full, so the queue may hold more that is due. */
+  cutShort: boolean;
+  /** Some of the page has been sent. */
+  used: boolean;
+  /** More deliveries may have come due since the read. */
+  woken: boolean;
+  /** Something has changed that the page does not show, so nothing may be done before the next read. */
+  outdated: boolean;
   /** Why the webhook must be disabled now. */
   disableBecause?: string;
 }
@@ -77,16 +92,15 @@ export interface ServerPolicy extends RetryPolicy, PausePolicy {
 /** `webhook` is undefined once it is deleted. */
 export function rulesOf(webhook: WebhookDefinition | undefined, server: ServerPolicy): Rules {
   const options = webhook?.delivery ?? {};
-  const { concurrency = 1, disableAfterSeconds, batch = { maxEvents: 1 } } = options;
+  const { concurrency = 1, rateLimit, disableAfterSeconds, batch = { maxEvents: 1 } } = options;
   const { maxEvents = 100, maxBytes = 1024 * 1024, maxWaitSeconds = 0 } = batch;
   return {
     state: !webhook ? 'deleted' : webhook.enabled ? 'enabled' : 'disabled',
-    options,
     concurrency,
     batch: { maxEvents, maxBytes, maxWaitMs: maxWaitSeconds * 1000 },
+    rateLimit,
     retry: policyFor(options, server),
     pause: server,
-    honoursGone: (webhook && dialectOf(webhook).honoursGone) ?? false,
     disableAfterMs: disableAfterSeconds === undefined ? server.disableAfterMs : disableAfterSeconds * 1000,
   };
 }
@@ -101,7 +115,9 @@ export function windowEndOf({ windowStartedAt }: Pending, { retry }: Rules): num
   return Math.ceil(windowStartedAt + retry.gcWindowMs);
 }
 
-/** Untried deliveries go first after a pause, so that payloads which are always refused cannot renew it. */
-export function waitedOutPause({ attemptsMade, dueAt }: Pending, { probing, pausedUntil }: Health): boolean {
-  return attemptsMade === 0 && pausedUntil !== undefined && (probing || dueAt <= pausedUntil);
-}
+/** Whether a delivery has failed before, and comes again by its schedule and not by hand. */
+export const isRetry = ({ failures, forced }: Pending): boolean => failures > 0 && !forced;
+
+/** Whether the receiver has taken another delivery since this one came due, and so is not simply down. */
+export const receiverIsUp = ({ dueAt }: Pending, { lastSuccessAt = 0 }: Lane): boolean =>
+  lastSuccessAt >= dueAt;

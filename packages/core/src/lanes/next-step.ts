@@ -1,16 +1,17 @@
 /**
  * What a lane does next. This is the whole of that decision: the worker only carries a step out and asks again,
- * and SQL only reads and writes. after-read.ts and after-answer.ts say how a step changes the lane.
+ * and SQL only reads and writes. after-step.ts says how each step changes the lane.
  */
 import type { FailureReason } from '../delivery/delivery.ts';
-import { type Lane, type Pending, waitedOutPause, windowEndOf } from './lane.ts';
+import { isRetry, type Lane, type Pending, receiverIsUp, type Request, windowEndOf } from './lane.ts';
 import { throttledUntil } from './rate-limit.ts';
 
 export type NextStep<Delivery = Pending> =
-  /** Make one request. */
-  | { do: 'send'; deliveries: Delivery[] }
+  | { do: 'send'; request: Request<Delivery> }
   /** End these without a request. */
   | { do: 'fail'; deliveries: Delivery[]; reason: FailureReason }
+  /** Take these, and the later deliveries of their keys, out of sight until their turn comes. */
+  | { do: 'park'; deliveries: Delivery[] }
   /** End all that a disabled or deleted webhook has pending. */
   | { do: 'fail backlog' }
   | { do: 'disable'; reason: string }
@@ -23,11 +24,8 @@ export type NextStep<Delivery = Pending> =
 /** A lane with a call to spare reads this often, since its wake-ups may go to another worker. */
 const POLL_MS = 250;
 
-/** When a read has passed only deliveries that must wait, the next can start further on after this long. */
-const READ_ON_AFTER_MS = 1000;
-
-/** How far a lane looks past a key that is busy or failing. */
-const KEY_LOOK_AHEAD = 256;
+/** Multiples of this, taken modulo 1, spread evenly and never repeat. */
+const GOLDEN_RATIO = 0.618;
 
 /** A worker that is `leaving` starts nothing more: it collects its answers and leaves the rest to the next. */
 export function nextStep<Delivery extends Pending>(
@@ -42,63 +40,67 @@ export function nextStep<Delivery extends Pending>(
 }
 
 function stepOf<Delivery extends Pending>(lane: Lane<Delivery>, now: number): NextStep<Delivery> {
-  const { rules, health, waiting, inFlight, lastRead, nextRetryAt } = lane;
+  const { rules, health, waiting, inFlight, cutShort, nextDueAt } = lane;
   if (lane.outdated) return { do: 'read' };
   if (inFlight.length >= callsAllowed(lane)) return { do: 'wait' };
 
-  const reason = waiting.map((delivery) => whyHopeless(delivery, lane, now)).find(Boolean);
-  if (reason) {
-    const deliveries = waiting.filter((delivery) => whyHopeless(delivery, lane, now) === reason);
-    return { do: 'fail', deliveries, reason };
-  }
-  const hasBacklog = waiting.length > 0 || lastRead.cutShort;
+  const known = knownOf(lane);
+  const reason = known.map((delivery) => whyHopeless(delivery, lane, now)).find(Boolean);
+  if (reason)
+    return { do: 'fail', deliveries: known.filter((it) => whyHopeless(it, lane, now) === reason), reason };
+  const hasBacklog = waiting.length > 0 || cutShort;
 
   // All that a disabled webhook still sends is an execute. A deleted one sends nothing.
   if (rules.state !== 'enabled') {
     const execute = rules.state === 'disabled' && waiting.find(({ kind }) => kind === 'execute');
-    if (execute) return { do: 'send', deliveries: [execute] };
-    return hasBacklog || nextRetryAt !== undefined ? { do: 'fail backlog' } : rest(lane, now);
+    if (execute) return send([execute]);
+    return hasBacklog || nextDueAt !== undefined ? { do: 'fail backlog' } : rest(lane, now);
   }
 
+  const inTheWay = cutShort ? behindTheirKeys(lane) : [];
+  if (inTheWay.length > 0) return { do: 'park', deliveries: inTheWay };
+
   // A test passes everything, and a manual retry everything but the rate limit.
-  const throttled = throttledUntil(lane.calls, rules.options.rateLimit, now, inFlight.length);
-  const free = firstOfEachKey(lane);
-  const urgent = waiting.find(({ kind }) => kind !== 'event') ?? free.find((delivery) => delivery.urgent);
-  if (urgent) {
-    return urgent.kind === 'event' && throttled
-      ? rest(lane, now, throttled)
-      : { do: 'send', deliveries: [urgent] };
-  }
+  const throttled = throttledUntil(lane.calls, rules.rateLimit, now, inFlight.length);
+  const busyKeys = new Set(inFlight.flatMap(({ deliveries }) => deliveries.map(({ key }) => key)));
+  const free = waiting.filter(({ key }) => key === undefined || !busyKeys.has(key));
+  const first = free.find(({ previous }) => previous === undefined);
+  if (first?.urgent) return first.kind === 'event' && throttled ? rest(lane, now, throttled) : send([first]);
 
   // The others wait for a pause, for the time that the receiver asked for, and for the rate limit.
   const opensAt = latest(health.pausedUntil, lane.pausedByHandUntil, health.slowdown?.until, throttled);
-  if (opensAt > now)
-    return rest(lane, now, hasBacklog ? opensAt : nextRetryAt && latest(opensAt, nextRetryAt));
+  if (opensAt > now) {
+    // The wait may outlast a delivery's window, and only a fresh page shows whose ends first.
+    if (lane.used && inFlight.length === 0) return { do: 'read' };
+    return rest(lane, now, hasBacklog ? opensAt : nextDueAt && latest(opensAt, nextDueAt));
+  }
 
-  if (lastRead.cutShort && lastRead.asked < lookAhead(lane)) return { do: 'read' };
-  const first = free.find((delivery) => waitedOutPause(delivery, health)) ?? free[0];
-  const { deliveries, full } = first ? requestWith(first, lane) : { deliveries: [], full: false };
-  if (full) return { do: 'send', deliveries };
+  const { deliveries, full } = batchOf(first ? free : [], first as Delivery, rules.batch);
+  if (full) return sendOrProbe(deliveries, lane);
 
   // The request has room, so look for more before it goes, or before the lane rests.
-  const halfUsed = waiting.length * 2 <= lastRead.found && lastRead.found > 0;
-  if ((lastRead.cutShort && halfUsed) || (nextRetryAt ?? Infinity) <= now) return { do: 'read' };
-  if (!first)
-    return rest(lane, now, earliest(nextRetryAt, lastRead.cutShort ? now + READ_ON_AFTER_MS : undefined));
+  const holdsMore = cutShort && (lane.used || lane.asked < rules.batch.maxEvents);
+  if (holdsMore || (nextDueAt ?? Infinity) <= now) return { do: 'read' };
+  if (!first) return rest(lane, now, nextDueAt);
 
   // Only a batch of untried deliveries waits to be filled.
-  const mayWait = !lastRead.cutShort && deliveries.every(({ attemptsMade }) => attemptsMade === 0);
+  const mayWait = !cutShort && deliveries.every(({ attemptsMade }) => attemptsMade === 0);
   const goesAt = earliest(...deliveries.map(({ dueAt }) => dueAt)) + rules.batch.maxWaitMs;
   return mayWait && goesAt > now
-    ? rest(lane, now, earliest(goesAt, nextRetryAt))
-    : { do: 'send', deliveries };
+    ? rest(lane, now, earliest(goesAt, nextDueAt))
+    : sendOrProbe(deliveries, lane);
 }
 
-/** For a lane that has nothing to send before `dueAt`. */
-function rest({ inFlight, woken, lastRead }: Lane, now: number, dueAt = Infinity): NextStep<never> {
-  if (woken) return { do: 'read' };
-  if (inFlight.length === 0) return { do: 'release', dueAt: dueAt === Infinity ? undefined : dueAt };
-  const pollAt = lastRead.at + POLL_MS;
+function send<Delivery>(deliveries: Delivery[], heldBack: Delivery[] = []): NextStep<Delivery> {
+  return { do: 'send', request: { deliveries, heldBack } };
+}
+
+/** For a lane that has nothing to send before `sendsAt`. It is due sooner if a delivery expires meanwhile. */
+function rest(lane: Lane, now: number, sendsAt?: number): NextStep<never> {
+  if (lane.woken) return { do: 'read' };
+  const dueAt = earliest(sendsAt, ...knownOf(lane).map((delivery) => expiryOf(delivery, lane)));
+  if (lane.inFlight.length === 0) return { do: 'release', dueAt: dueAt === Infinity ? undefined : dueAt };
+  const pollAt = lane.at + POLL_MS;
   return pollAt <= now ? { do: 'read' } : { do: 'wait', until: Math.min(dueAt, pollAt) };
 }
 
@@ -106,56 +108,75 @@ function callsAllowed({ rules, health }: Lane): number {
   return health.probing ? 1 : Math.min(rules.concurrency, health.slowdown?.calls ?? Infinity);
 }
 
-function whyHopeless(delivery: Pending, { rules }: Lane, now: number): FailureReason | undefined {
+function knownOf<Delivery extends Pending>({ waiting, oldest }: Lane<Delivery>): Delivery[] {
+  return oldest ? [...waiting, oldest] : waiting;
+}
+
+function expiryOf(delivery: Pending, { rules }: Lane): number {
+  return delivery.kind === 'event' && !delivery.forced ? windowEndOf(delivery, rules) : Infinity;
+}
+
+function whyHopeless(delivery: Pending, lane: Lane, now: number): FailureReason | undefined {
   if (delivery.erased) return 'erased';
   if (delivery.started) return 'exhausted';
-  const expires = delivery.kind === 'event' && !delivery.forced;
-  return expires && windowEndOf(delivery, rules) <= now ? 'expired' : undefined;
+  return expiryOf(delivery, lane) <= now ? 'expired' : undefined;
 }
 
-/** The waiting deliveries that have none of their key before them, waiting or in flight. */
-function firstOfEachKey<Delivery extends Pending>({ waiting, inFlight }: Lane<Delivery>): Delivery[] {
-  const taken = keysOf(inFlight.flat());
-  return waiting.filter(({ key }) => key === undefined || (!taken.has(key) && taken.add(key)));
+/** How many deliveries of one key are worth having in sight. A lane with one call goes through a key at length. */
+export function runLength({ rules }: Lane): number {
+  return Math.max(rules.batch.maxEvents, rules.concurrency > 1 ? 1 : 32);
 }
 
-/** `first`, and as many as may go in the same request. Once one is left out, so are the later ones of its key. */
-function requestWith<Delivery extends Pending>(
+/** The deliveries that take up the page although their key will not get to them soon. */
+function behindTheirKeys<Delivery extends Pending>(lane: Lane<Delivery>): Delivery[] {
+  const lastPlace = lane.rules.concurrency > 1 ? runLength(lane) : lane.waiting.length;
+  const places = new Map<number, number>();
+  return lane.waiting.filter(({ id, previous }) => {
+    const place = previous === undefined ? 1 : (places.get(previous) ?? Infinity) + 1;
+    places.set(id, place);
+    return place > lastPlace;
+  });
+}
+
+/** `first`, and those after it that may share its request. Each follows the one before it under its key. */
+function batchOf<Delivery extends Pending>(
+  candidates: Delivery[],
   first: Delivery,
-  { waiting, inFlight, rules: { batch }, health }: Lane<Delivery>,
+  limits: { maxEvents: number; maxBytes: number },
 ): { deliveries: Delivery[]; full: boolean } {
-  const maxEvents = Math.min(batch.maxEvents, first.batchLimit ?? Infinity);
-  if (maxEvents === 1) return { deliveries: [first], full: true };
-  const closed = keysOf(inFlight.flat());
   const deliveries: Delivery[] = [];
+  const included = new Set<number | undefined>([undefined]);
   let bytes = '[]'.length - ','.length;
 
-  for (const delivery of waiting) {
-    const { key, batchLimit } = delivery;
-    const alike =
-      batchLimit === first.batchLimit && waitedOutPause(delivery, health) === waitedOutPause(first, health);
-    if (!alike || (key !== undefined && closed.has(key))) {
-      if (key !== undefined) closed.add(key);
-      continue;
-    }
+  for (const delivery of candidates) {
+    const isAlike = delivery.batchLimit === first.batchLimit && isRetry(delivery) === isRetry(first);
+    if (!isAlike || !included.has(delivery.previous)) continue;
     bytes += delivery.bytes + ','.length;
     // An event that is too large by itself goes alone.
-    if (bytes > batch.maxBytes && deliveries.length > 0) return { deliveries, full: true };
-    if (deliveries.push(delivery) === maxEvents) return { deliveries, full: true };
+    if (bytes > limits.maxBytes && deliveries.length > 0) return { deliveries, full: true };
+    if (deliveries.push(delivery) >= earliest(limits.maxEvents, first.batchLimit))
+      return { deliveries, full: true };
+    included.add(delivery.id);
   }
-  return { deliveries, full: bytes >= batch.maxBytes };
+  return { deliveries, full: bytes >= limits.maxBytes };
 }
 
-/** How many deliveries a read must offer for the choices above to be good ones. */
-export function lookAhead({ rules, health, waiting }: Lane): number {
-  const choosesAmongKeys =
-    waiting.some(({ key }) => key !== undefined) &&
-    (rules.concurrency > 1 ||
-      (health.pausedUntil !== undefined && waiting.some(({ failures }) => failures > 0)));
-  return Math.max(rules.batch.maxEvents, rules.concurrency, choosesAmongKeys ? KEY_LOOK_AHEAD : 1);
+/**
+ * A batch that has failed may hold an event that breaks the receiver, or the receiver may be down. One request
+ * for a part of the batch tells the two apart. Each retry tries another part, half as large as the last.
+ */
+function sendOrProbe<Delivery extends Pending>(batch: Delivery[], lane: Lane): NextStep<Delivery> {
+  const [first] = batch as [Delivery];
+  if (!isRetry(first) || receiverIsUp(first, lane)) return send(batch);
+  const heads = batch.filter(({ previous }) => previous === undefined);
+  const head = heads[Math.floor((((first.failures - 1) * GOLDEN_RATIO) % 1) * heads.length)] as Delivery;
+  const limits = { maxEvents: Math.ceil(batch.length / 2 ** first.failures), maxBytes: Infinity };
+  const part = new Set(batchOf(batch.slice(batch.indexOf(head)), head, limits).deliveries);
+  return send(
+    [...part],
+    batch.filter((delivery) => !part.has(delivery)),
+  );
 }
-
-const keysOf = (deliveries: Pending[]): Set<string | undefined> => new Set(deliveries.map(({ key }) => key));
 
 const latest = (...times: (number | undefined)[]): number => Math.max(...times.map((time) => time ?? 0));
 

@@ -2,11 +2,11 @@
 import type { DeliveryStatus } from '@hooklane/core';
 import type { Knex } from 'knex';
 import { type Queryable, type Transaction, UNHURRIED } from '../database.ts';
-import { type Changed, changeDeliveries } from '../lanes/revise-lanes.ts';
+import { changeDeliveries } from '../lanes/revise-lanes.ts';
 import { sql } from '../statement.ts';
 import type { LaneId } from '../webhooks/webhook-row.ts';
 
-/** A step locks its lane, and the lanes that share a statement with that one wait too. */
+/** A step locks its lane, which sends nothing meanwhile. */
 export const STEP_SIZE = 500;
 
 /** Tests never fit, and nor does a delivery whose payload is erased. */
@@ -61,10 +61,10 @@ export async function changeNext(
   });
   const step = sql.from(sql.unionAll(parts, true).as('parts')).orderByRaw('created_at, id').limit(STEP_SIZE);
   const update = sql.raw(
-    'UPDATE deliveries SET ? WHERE uuid = ANY(ARRAY ?) RETURNING webhook_id, id, created_at, now() AS started_at',
+    'UPDATE deliveries SET ? WHERE uuid = ANY(ARRAY ?) RETURNING uuid, id, created_at, now() AS started_at',
     [assignments, step.select('uuid')],
   );
-  const rows = await changeDeliveries<Changed & { createdAt: Date; startedAt: Date }>(
+  const rows = await changeDeliveries<{ uuid: string; id: string; createdAt: Date; startedAt: Date }>(
     tx,
     [filter.lane],
     sql.with('changed', update).from('changed').orderByRaw('created_at, id'),

@@ -1,8 +1,8 @@
 import type { DeliveryKind, DeliveryStatus, FailureReason, Keyring, Webhook } from '@hooklane/core';
 import type { Knex } from 'knex';
 import type { Queryable } from '../database.ts';
-import { SLOWED_UNTIL } from '../lanes/lane-status.ts';
-import { retryBefore } from '../lanes/retries.ts';
+import { OPENS_AT } from '../lanes/lane-status.ts';
+import { LISTS, rowOf, sameKeyAs } from '../lanes/queue.ts';
 import { sql } from '../statement.ts';
 import { type LaneId, openWebhook } from '../webhooks/webhook-row.ts';
 
@@ -36,15 +36,12 @@ export interface DeliveryRecord {
   webhook: DeliveryWebhook;
 }
 
-const BEHIND_RETRY_UNTIL = `
-  SELECT next_attempt_at FROM webhooks, LATERAL (${retryBefore('chosen', 'webhooks')} ORDER BY id LIMIT 1) AS head
-  WHERE webhooks.id = chosen.webhook_id AND (ordered OR ordered_by_subject)`;
+const FIRST_OF_KEY_AT = `(SELECT other.due_at FROM ${sameKeyAs('pending')} ORDER BY other.id LIMIT 1)`;
 
-const NEXT_ATTEMPT_AT = `CASE
-  WHEN kind <> 'event' OR next_attempt_at IS NULL THEN next_attempt_at
-  WHEN urgent THEN greatest(next_attempt_at, throttled_until)
-  ELSE nullif(greatest(next_attempt_at, throttled_until, paused_until, paused_by_hand_until, ${SLOWED_UNTIL},
-                       (${BEHIND_RETRY_UNTIL})), 'infinity') END`;
+const NEXT_ATTEMPT_AT = `(
+  SELECT nullif(greatest(pending.due_at, ${FIRST_OF_KEY_AT}, CASE list WHEN ${LISTS.tests} THEN NULL
+    WHEN ${LISTS.manualRetries} THEN throttled_until ELSE ${OPENS_AT} END), 'infinity')
+  FROM pending, webhooks WHERE chosen.finished_at IS NULL AND ${rowOf('chosen')} AND webhooks.id = chosen.webhook_id)`;
 
 /** Reads the rows that `chosen` selects from `deliveries`, newest first, with their webhooks. */
 export async function readDeliveries(

@@ -1,6 +1,7 @@
 import { type EventContext, impliedOrderingKey, type NewEvent } from '@hooklane/core';
 import type { Database, Transaction } from '../database.ts';
 import { deliveryUuid, type PlannedDelivery } from '../events/insert-events.ts';
+import { LISTS } from '../lanes/queue.ts';
 import { changeDeliveries } from '../lanes/revise-lanes.ts';
 import { sql } from '../statement.ts';
 import { REPORTED_FAILED } from '../upkeep/notices.ts';
@@ -13,24 +14,18 @@ import { type BulkFilter, type BulkStep, changeNext, type Position } from './bul
  */
 const dueAgain = (reset: boolean): string => `
   status = CASE WHEN attempts_made = 0 THEN 'not_run' ELSE 'retrying' END,
-  next_attempt_at = now(), requeued_at = now(), finished_at = NULL, failure_reason = NULL,
+  requeued_at = now(), finished_at = NULL, failure_reason = NULL,
   error_message = CASE WHEN attempts_made > 0 AND (failure_reason IN ('disabled', 'cancelled')) IS NOT TRUE
                        THEN error_message END,
-  started = false, batch_limit = NULL, revision = revision + 1, reported_failed = ${REPORTED_FAILED},
+  batch_limit = NULL, revision = revision + 1, reported_failed = ${REPORTED_FAILED},
   ${reset ? 'forced = false, failures = 0, window_started_at = now()' : 'forced = true'}`;
 
-const IS_FIRST_OF_KEY = `NOT EXISTS (
-  SELECT FROM webhooks, deliveries AS earlier
-  WHERE webhooks.id = deliveries.webhook_id AND (ordered OR ordered_by_subject)
-    AND earlier.webhook_id = deliveries.webhook_id AND earlier.finished_at IS NULL AND earlier.id < deliveries.id
-    AND earlier.kind = 'event' AND earlier.ordering_key = deliveries.ordering_key
-    AND (ordered OR earlier.ordering_key <> '' OR earlier.subject = deliveries.subject))`;
-
-/** Puts a delivery ahead of its lane's backlog and pause, unless that would break the order of its key. */
+/** Puts a delivery ahead of its lane's backlog and pause. It still waits for the earlier ones of its key. */
 export async function retryDelivery(db: Database, lane: LaneId, uuid: string, reset: boolean): Promise<void> {
-  const statement = `UPDATE deliveries SET ${dueAgain(reset)}, urgent = kind <> 'event' OR ${IS_FIRST_OF_KEY}
-                     WHERE uuid = $1 RETURNING webhook_id, id`;
-  await db.transaction((tx) => changeDeliveries(tx, [lane], statement, [uuid]));
+  const statement = `UPDATE deliveries SET ${dueAgain(reset)} WHERE uuid = $1 RETURNING uuid`;
+  await db.transaction((tx) =>
+    changeDeliveries(tx, [lane], statement, { values: [uuid], list: LISTS.manualRetries }),
+  );
 }
 
 /** Queues again the next of the deliveries that fit. */
@@ -58,12 +53,13 @@ export async function addDeliveries(tx: Transaction, lane: LaneId, missed: Misse
   }));
   // The lock on the lane makes a second run wait, and then see what this one has added.
   const statement = `
-    INSERT INTO deliveries (uuid, webhook_id, event_uuid, event_name, target, targeted, triggers, ordering_key, subject)
-    SELECT ${deliveryUuid('event')}, $1, event, name, nullif(target, ''), targeted, triggers, ordering_key, subject
+    INSERT INTO deliveries (uuid, webhook_id, event_uuid, event_name, target, targeted, triggers, ordering_key, subject,
+                            next_attempt_at)
+    SELECT ${deliveryUuid('event')}, $1, event, name, nullif(target, ''), targeted, triggers, ordering_key, subject, NULL
     FROM json_to_recordset($2) AS missed(event uuid, ordering_key text, subject text, targeted boolean, triggers json),
       LATERAL (SELECT name, target FROM events WHERE uuid = event AND erased_at IS NULL FOR KEY SHARE) AS stored
     WHERE NOT EXISTS (SELECT FROM (SELECT webhook_id FROM deliveries WHERE event_uuid = event OFFSET 0) AS made
                       WHERE webhook_id = $1)
-    RETURNING webhook_id, id`;
-  return (await changeDeliveries(tx, [lane], statement, [lane, JSON.stringify(rows)])).length;
+    RETURNING uuid`;
+  return (await changeDeliveries(tx, [lane], statement, { values: [lane, JSON.stringify(rows)] })).length;
 }

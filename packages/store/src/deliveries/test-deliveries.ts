@@ -3,6 +3,7 @@ import { type DeliveryKind, matchEvent, type NewEvent, timeOrderedUuid, triggers
 import type { Database, Queryable, Transaction } from '../database.ts';
 import { insertEvents } from '../events/insert-events.ts';
 import type { Origin } from '../events/event-row.ts';
+import { rowOf } from '../lanes/queue.ts';
 import { reviseLanes } from '../lanes/revise-lanes.ts';
 import type { LaneId, StoredWebhook } from '../webhooks/webhook-row.ts';
 
@@ -36,7 +37,11 @@ export function cancelTest(db: Database, uuid: string): Promise<boolean> {
     if (!test) return false;
     await reviseLanes(tx, [test.lane]);
     const rows = await tx.query(
-      `WITH cancelled AS (DELETE FROM deliveries WHERE uuid = $1 AND NOT started AND attempts_made = 0 RETURNING event_uuid)
+      `WITH dequeued AS (
+         DELETE FROM pending USING deliveries
+         WHERE deliveries.uuid = $1 AND ${rowOf('deliveries')} AND NOT pending.started AND attempts_made = 0
+         RETURNING pending.uuid
+       ), cancelled AS (DELETE FROM deliveries WHERE uuid = (TABLE dequeued) RETURNING event_uuid)
        DELETE FROM events USING cancelled WHERE uuid = event_uuid RETURNING 1`,
       [uuid],
     );
@@ -62,6 +67,8 @@ export async function removeTransientWebhooks(db: Queryable, id?: LaneId): Promi
   await db.query(
     `WITH webhook AS (
        DELETE FROM webhooks WHERE transient AND (id = $1 OR created_at < now() - interval '2 hours') RETURNING id
+     ), dequeued AS (
+       DELETE FROM pending USING webhook WHERE lane = webhook.id
      ), delivery AS (
        DELETE FROM deliveries USING webhook WHERE webhook_id = webhook.id RETURNING uuid, event_uuid
      ), attempt AS (DELETE FROM attempts USING delivery WHERE delivery_uuid = delivery.uuid),

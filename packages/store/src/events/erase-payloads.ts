@@ -35,12 +35,12 @@ export async function erasePayload(db: Database, eventUuid: string): Promise<Lan
     const step = all.slice(from, from + STEP_SIZE);
     const uuids = step.map(({ uuid }) => uuid);
     await db.transaction(async (tx) => {
-      const failed = await changeDeliveries(
+      const failed = await changeDeliveries<{ uuid: string; webhookId: LaneId }>(
         tx,
         step.map(({ lane }) => lane),
         `UPDATE deliveries SET ${failAs(`'erased'`, '$2')} WHERE uuid = ANY($1) AND (finished_at IS NULL) IS TRUE
-         RETURNING webhook_id, id`,
-        [uuids, ERASED],
+         RETURNING webhook_id, uuid`,
+        { values: [uuids, ERASED] },
       );
       for (const { webhookId } of failed) freed.add(webhookId);
       await tx.query(

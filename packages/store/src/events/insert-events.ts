@@ -1,6 +1,7 @@
 import { contextOf, type DeliveryKind, impliedOrderingKey, type NewEvent } from '@hooklane/core';
 import { binaryArray } from '../binary-array.ts';
 import type { Queryable } from '../database.ts';
+import { enqueue } from '../lanes/queue.ts';
 import { prepared } from '../statement.ts';
 import type { LaneId } from '../webhooks/webhook-row.ts';
 import { EVENT_COLUMNS, eventOf, type EventRecord, type EventRow, type Origin } from './event-row.ts';
@@ -55,13 +56,14 @@ const INSERT_EVENTS = prepared(
             source, traceparent, kind <> 'event', count
      FROM planned WHERE (SELECT NOT stale AND NOT repeated FROM verdict)
    ), new_deliveries AS (
-     INSERT INTO deliveries (uuid, webhook_id, event_uuid, event_name, target, targeted, triggers, kind, urgent,
+     INSERT INTO deliveries (uuid, webhook_id, event_uuid, event_name, target, targeted, triggers, kind, next_attempt_at,
                              ordering_key, subject)
-     SELECT ${deliveryUuid('uuid')}, lane, uuid, name, nullif(target, ''), targeted, triggers, kind, kind <> 'event',
+     SELECT ${deliveryUuid('uuid')}, lane, uuid, name, nullif(target, ''), targeted, triggers, kind, NULL,
             coalesce(ordering_key, ''), subject
      FROM planned, json_to_recordset(deliveries) AS delivery(lane bigint, targeted boolean, triggers json)
      WHERE (SELECT NOT stale AND NOT repeated FROM verdict)
-   )
+     RETURNING webhook_id, id, uuid, kind, ordering_key, subject
+   ), queued AS (${enqueue('new_deliveries')})
    SELECT stale, known.* FROM verdict LEFT JOIN known ON true`,
 );
 

@@ -1,6 +1,7 @@
+// Which lanes need a worker, and whose they are.
 import { type Queryable, UNHURRIED } from '../database.ts';
 import { prepared } from '../statement.ts';
-import type { LaneId } from '../webhooks/webhook-row.ts';
+import { DEFINITION_BYTES, type LaneId } from '../webhooks/webhook-row.ts';
 
 const PAGE = 1000;
 
@@ -21,46 +22,58 @@ export async function findDueLanes(
   return { lanes: rows.map(({ lane }) => lane), last: last && `${last.dueAt}|${last.lane}` };
 }
 
-/** Lanes that a statement locks are held up until it ends. */
-const LANES_PER_STEP = 2000;
-
 const TAKE_ARRIVALS = `
   WITH offered AS MATERIALIZED (
-    SELECT id, cardinality(webhook_ids) AS lanes FROM arrivals ORDER BY id LIMIT ${LANES_PER_STEP} FOR UPDATE SKIP LOCKED
+    SELECT id, cardinality(webhook_ids) AS lanes FROM arrivals ORDER BY id LIMIT ${PAGE} FOR UPDATE SKIP LOCKED
   ), taken AS (
     DELETE FROM arrivals WHERE id = ANY(ARRAY(
       SELECT id FROM (SELECT id, sum(lanes) OVER (ORDER BY id) - lanes AS before FROM offered) AS counted
-      WHERE before < ${LANES_PER_STEP}))
+      WHERE before < ${PAGE}))
     RETURNING *
-  ), unfinished AS MATERIALIZED (
-    SELECT webhook_id, oldest.id
-    FROM (SELECT lane, min(first_delivery_id) AS first FROM taken, unnest(webhook_ids) AS lane GROUP BY 1) AS arrived,
-      LATERAL (SELECT id FROM deliveries WHERE webhook_id = lane AND finished_at IS NULL AND id >= first
-               ORDER BY id LIMIT 1) AS oldest, lanes
-    WHERE webhook_id = lane ORDER BY webhook_id FOR NO KEY UPDATE OF lanes
+  ), arrived AS MATERIALIZED (
+    SELECT lane FROM (SELECT DISTINCT unnest(webhook_ids) AS lane FROM taken) AS named
+    WHERE (SELECT id FROM pending WHERE lane = named.lane ORDER BY key DESC, id DESC LIMIT 1) IS NOT NULL
   ), marked AS (
-    -- After a restore ids are used again, so a new delivery can arrive behind the bookmark.
-    UPDATE lanes SET due_at = least(due_at, now()), wakes = wakes + 1,
-      revision = revision + (bookmark > unfinished.id)::integer, bookmark = least(bookmark, unfinished.id)
-    FROM unfinished WHERE lanes.webhook_id = unfinished.webhook_id
+    UPDATE lanes SET due_at = least(due_at, now()), woken = true WHERE webhook_id = ANY(ARRAY(
+      SELECT webhook_id FROM lanes WHERE webhook_id = ANY(ARRAY(TABLE arrived)) FOR NO KEY UPDATE SKIP LOCKED))
+    RETURNING webhook_id
+  ), kept AS (
+    INSERT INTO arrivals (first_delivery_id, webhook_ids)
+    SELECT 0, array_agg(lane) FROM (TABLE arrived EXCEPT TABLE marked) AS locked HAVING count(*) > 0
+    RETURNING webhook_ids
   )
-  SELECT coalesce(sum(cardinality(webhook_ids)), 0) >= ${LANES_PER_STEP} AS more FROM taken`;
+  SELECT sum(cardinality(webhook_ids)) - coalesce((SELECT cardinality(webhook_ids) FROM kept), 0) >= ${PAGE / 2} AS more
+  FROM taken`;
 
 /**
- * Makes a batch of the lanes due that have had new deliveries, unless those have ended already. That is how a lane
- * is found whose wake-up was lost, or whose holder died. Says whether more may be left.
+ * Publishers never lock a lane: a trigger notes their deliveries in `arrivals`. This makes a batch of those lanes
+ * due, unless they are empty by now. A lane that is locked is noted again. Says whether more may be left.
  */
 export async function takeArrivals(db: Queryable): Promise<boolean> {
-  const [row] = await db.query<{ more: boolean }>(TAKE_ARRIVALS, [], UNHURRIED);
+  const [row] = await db.query<{ more?: boolean }>(TAKE_ARRIVALS, [], UNHURRIED);
   return row?.more ?? false;
 }
 
-/** The transactions that may be adding deliveries at this moment. Each took its lock before it took an id. */
-export async function findDeliveryWriters(db: Queryable): Promise<Set<string>> {
-  const rows = await db.query<{ id: string }>(
-    `SELECT virtualtransaction AS id FROM pg_catalog.pg_locks
-     WHERE relation = 'deliveries'::regclass AND mode = 'RowExclusiveLock'
-       AND database = (SELECT oid FROM pg_catalog.pg_database WHERE datname = current_database())`,
-  );
-  return new Set(rows.map(({ id }) => id));
+/** What the scheduler needs to know of a lane before it gives it a turn. */
+export interface LaneProfile {
+  /** Its target. Webhooks without one share with those that take the same events. */
+  owner: string;
+  /** How its last attempt went. */
+  standing: 'healthy' | 'untried' | 'failing';
+  definitionBytes: number;
+}
+
+const FIND_PROFILES = prepared(
+  'find-profiles',
+  `SELECT asked AS lane, found.* FROM json_array_elements_text($1) AS asked, LATERAL (
+     SELECT coalesce('target ' || target, 'events ' || md5(subscription ->> 'events'), 'all') AS owner,
+       CASE WHEN failing_since IS NOT NULL THEN 'failing' WHEN last_success_at IS NULL THEN 'untried' ELSE 'healthy' END AS standing,
+       ${DEFINITION_BYTES} AS definition_bytes
+     FROM lanes, webhooks WHERE webhook_id = asked::bigint AND id = asked::bigint OFFSET 0) AS found`,
+);
+
+export async function findProfiles(db: Queryable, lanes: LaneId[]): Promise<(LaneProfile | undefined)[]> {
+  const rows = await db.query<LaneProfile & { lane: LaneId }>(FIND_PROFILES, [JSON.stringify(lanes)]);
+  const profiles = new Map(rows.map((row) => [row.lane, row]));
+  return lanes.map((lane) => profiles.get(lane));
 }

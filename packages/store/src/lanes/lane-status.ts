@@ -20,7 +20,10 @@ export interface LaneStatus extends Counts {
 export const IS_PAUSED = '(probing AND paused_until > now() OR paused_by_hand_until > now())';
 
 /** SQL for the end of the wait that a lane's receiver has asked for. */
-export const SLOWED_UNTIL = `to_timestamp((slowdown ->> 'until')::float8 / 1000)`;
+const SLOWED_UNTIL = `to_timestamp((slowdown ->> 'until')::float8 / 1000)`;
+
+/** SQL for the time before which a lane sends nothing but tests and manual retries. */
+export const OPENS_AT = `greatest(throttled_until, paused_until, paused_by_hand_until, ${SLOWED_UNTIL})`;
 
 export async function findLaneStatuses(db: Queryable, ids: LaneId[]): Promise<Map<LaneId, LaneStatus>> {
   const [counts, lanes] = await Promise.all([

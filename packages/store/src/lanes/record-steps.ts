@@ -1,13 +1,16 @@
-import type { CallLog, ErrorKind, Health, Verdict } from '@hooklane/core';
+// All that a lane's holder writes, in one statement that it shares with other lanes.
+import type { ErrorKind, StoredLane, Verdict } from '@hooklane/core';
 import { binaryArray } from '../binary-array.ts';
 import type { Queryable } from '../database.ts';
 import type { SealedTranscript } from '../deliveries/transcripts.ts';
-import { milliseconds, prepared } from '../statement.ts';
+import { milliseconds, type Prepared, prepared } from '../statement.ts';
 import { noticeEndings, noticePauses, REPORTED_FAILED } from '../upkeep/notices.ts';
-import type { DueDelivery, LaneVersion } from './lane-row.ts';
-import type { Lease } from './leases.ts';
+import type { LaneId } from '../webhooks/webhook-row.ts';
+import { dequeue, LISTS, rowOf, unpark } from './queue.ts';
+import type { DueDelivery, LaneRecord } from './read-lanes.ts';
+import { LOCK_IF_FREE, REVISION } from './revise-lanes.ts';
 
-/** One request. Each of its deliveries gets an attempt from it. */
+/** One request. Each delivery that was sent in it gets an attempt from it. */
 export interface NewAttempt {
   startedAt: number;
   durationMs: number;
@@ -18,45 +21,27 @@ export interface NewAttempt {
 
 export interface Result {
   verdicts: Verdict<DueDelivery>[];
-  /** Left out if nothing was sent. */
   attempt?: NewAttempt;
 }
 
-/** What a holder knows of its lane, which it read at that version. Times are epoch milliseconds. */
-export interface LaneState extends LaneVersion {
-  health: Health;
-  calls: CallLog;
-  throttledUntil?: number;
-  bookmark: number;
-  lastSuccessAt?: number;
-  lastFailureAt?: number;
-  /** Gives the lane back, with the time at which it is due. Otherwise its lease is renewed. */
-  release?: { dueAt?: number };
-}
-
-/** All that a lane's holder writes between two requests. */
-export interface Step {
-  lease: Lease;
+/** `revision` and `resets` are those of the holder's last read. */
+export interface Step extends Pick<LaneRecord, 'lane' | 'revision' | 'resets'> {
+  fence: string;
   results: Result[];
-  /**
-   * While a snapshot is held, each version of a row stays, and every later read walks over them all. So a busy
-   * lane's row is locked for each step, but only written when it has to be.
-   */
-  state?: LaneState;
+  /** How many deliveries of a key to unpark when one of it ends. */
+  runLength: number;
+  /** Deliveries that must not be sent twice, and are about to be sent unless the lane has been revised. */
+  starting?: string[];
+  /** Renews the lease, or with `release` ends it. A busy lane leaves it out of most steps, to spare the row. */
+  state?: StoredLane & { throttledUntil?: number; release: boolean; dueAt?: number };
 }
 
-export interface Recorded extends LaneVersion {
-  /** It was woken while it was held. */
+/** A step that is not `written` has changed nothing: its lane was `locked` for now, or its lease is `lost`. */
+export interface Recorded extends Pick<LaneRecord, 'revision' | 'resets'> {
+  state: 'written' | 'locked' | 'lost';
+  /** Deliveries may be due that the holder has not read. */
   woken: boolean;
 }
-
-/**
- * While a request is in flight, its delivery may be retried by hand, or be ended by a cancel or by disabling its
- * webhook. The attempt is recorded either way, but only a success overrules the failure, and nothing the retry.
- */
-const APPLIES = `deliveries.revision = verdict.revision AND (finished_at IS NULL OR verdict.status = 'success')`;
-
-const KEEPS_PLACE = `verdict.status = 'retrying' AND "retryAt" IS NULL`;
 
 const time = (name: string): string => `to_timestamp("${name}" / 1000)`;
 
@@ -65,22 +50,25 @@ const assignments = (when: string, table: string, values: Record<string, string>
     .map(([column, value]) => `${column} = CASE WHEN ${when} THEN ${value} ELSE ${table}.${column} END`)
     .join(', ');
 
+/**
+ * While a request is in flight, its delivery may be cancelled or be retried by hand. The attempt is recorded either
+ * way. A success overrules the cancel, and no answer overrules the retry, which raises the delivery's revision.
+ */
+const APPLIES = `deliveries.revision = verdict.revision AND (finished_at IS NULL OR verdict.status = 'success')`;
+
 const VERDICT = assignments(APPLIES, 'deliveries', {
   status: 'verdict.status',
   failure_reason: '"failureReason"',
   error_message: `CASE WHEN verdict.status <> 'success' THEN coalesce("errorMessage", error_message) END`,
   failures: 'verdict.failures',
-  next_attempt_at: `CASE WHEN ${KEEPS_PLACE} THEN next_attempt_at ELSE ${time('retryAt')} END`,
   finished_at: `CASE WHEN verdict.status <> 'retrying' THEN now() END`,
-  urgent: `urgent AND ${KEEPS_PLACE}`,
-  forced: `forced AND ${KEEPS_PLACE}`,
-  started: `started AND verdict.status <> 'retrying'`,
+  forced: `forced AND verdict.status = 'retrying' AND "retryAt" IS NULL`,
   batch_limit: '"batchLimit"',
   reported_failed: REPORTED_FAILED,
 });
 
 /** A resume or an edit since the holder's read has made the receiver's past answers irrelevant. */
-const HEALTH = assignments('held.resets = lanes.resets', 'lanes', {
+const HEALTH = assignments('held.resets = current_resets', 'lanes', {
   failed_at: '"failedAt"',
   probing: 'held.probing',
   paused_until: time('pausedUntil'),
@@ -88,26 +76,24 @@ const HEALTH = assignments('held.resets = lanes.resets', 'lanes', {
   slowdown: 'held.slowdown',
 });
 
-const REVISED = 'held.revision <> lanes.revision';
+const RETRY = assignments('"retryAt" IS NOT NULL', 'pending', {
+  due_at: time('retryAt'),
+  list: String(LISTS.retries),
+  window_started_at: 'settled.window_started_at',
+});
 
-const PARTS = `, shared AS (
-  INSERT INTO attempt_parts
-  SELECT id, event, sealed FROM ROWS FROM (json_to_recordset($5) AS (id uuid, "eventUuid" uuid), unnest($6::bytea[]))
-    AS part(id, event, sealed)
-  WHERE (SELECT NOT bool_or(erased) FROM settled WHERE "partId" = part.id) ORDER BY id ON CONFLICT DO NOTHING
-)`;
-
-// Lanes are locked first and in order, here and everywhere, so that statements cannot deadlock.
-const recordStepsSql = (parts: string): string => `
-  WITH held AS MATERIALIZED (
-    SELECT step.*, lanes.revision AS current_revision, lanes.resets AS current_resets, lanes.probing AS was_probing,
-           wakes <> wakes_at_claim AS woken
+const ALWAYS = `
+  WITH found AS MATERIALIZED (
+    SELECT step.*, current_revision, seen.resets AS current_resets, seen.probing AS was_probing, woken,
+      CASE WHEN (lease_number, lease_owner) IS DISTINCT FROM (fence, $2) THEN 'lost'
+           WHEN ${LOCK_IF_FREE} THEN 'written' ELSE 'locked' END AS state
     FROM json_to_recordset($1) AS step(
-      lane bigint, lease bigint, revision bigint, resets bigint, "failedAt" json, probing boolean, "pausedUntil" float8,
-      "failingSince" float8, slowdown json, calls json, "throttledUntil" float8, bookmark bigint,
-      "lastSuccessAt" float8, "lastFailureAt" float8, release boolean, "dueAt" float8)
-    JOIN lanes ON webhook_id = lane AND lease_number = lease
-    ORDER BY lane FOR NO KEY UPDATE OF lanes
+      lane bigint, fence bigint, revision text, resets bigint, "runLength" integer, starting uuid[], "leaseMs" float8,
+      "failedAt" json, probing boolean, "pausedUntil" float8, "failingSince" float8, slowdown json, calls json,
+      "throttledUntil" float8, "lastSuccessAt" float8, "lastFailureAt" float8, release boolean, "dueAt" float8),
+      LATERAL (SELECT *, xmin, ${REVISION} AS current_revision FROM lanes WHERE webhook_id = lane OFFSET 0) AS seen
+  ), held AS (
+    SELECT * FROM found WHERE state = 'written'
   ), settled AS (
     UPDATE deliveries SET ${VERDICT},
       attempts_made = coalesce(number, attempts_made), spent_ms = spent_ms + coalesce("durationMs", 0)
@@ -115,10 +101,10 @@ const recordStepsSql = (parts: string): string => `
       lane bigint, uuid uuid, revision integer, status text, "failureReason" text, "errorMessage" text,
       failures integer, "retryAt" float8, "batchLimit" integer, number integer, "startedAt" float8,
       "durationMs" integer, "statusCode" integer, "errorKind" text, "partId" uuid)) AS verdict(transcript)
-    WHERE deliveries.uuid = verdict.uuid AND (lane = ANY(ARRAY(SELECT lane FROM held)))
+    WHERE deliveries.uuid = verdict.uuid AND lane = ANY(ARRAY(SELECT lane FROM held))
       AND (number > attempts_made) IS NOT FALSE
-    RETURNING deliveries.*, verdict.status AS outcome, number, "startedAt", "durationMs", "retryAt", "statusCode",
-              "errorKind", "errorMessage", transcript, "partId"
+    RETURNING deliveries.*, deliveries.revision = verdict.revision AS applied, verdict.status AS outcome, number,
+              "startedAt", "durationMs", "retryAt", "statusCode", "errorKind", "errorMessage", transcript, "partId"
   ), attempted AS (
     INSERT INTO attempts (delivery_uuid, number, started_at, duration_ms, outcome, retry_in_ms, status_code,
                           error_kind, error_message, transcript, part_id)
@@ -127,89 +113,107 @@ const recordStepsSql = (parts: string): string => `
            "errorKind", "errorMessage", CASE WHEN NOT erased THEN nullif(transcript, '') END,
            CASE WHEN NOT erased THEN "partId" END
     FROM settled WHERE number IS NOT NULL
-  )${parts}, noticed AS (
+  ), noticed AS (
     INSERT INTO notices (webhook_id, name, details)
     ${noticePauses(`held WHERE probing AND NOT was_probing AND resets = current_resets`, 'settled')}
     UNION ALL ${noticeEndings('settled')}
-  ), saved AS (
-    UPDATE lanes SET ${HEALTH},
-      lease_number = lease_number + release::integer,
+  ), ${dequeue('settled')}`;
+
+const WOKEN = '(held.woken OR held.lane IN (SELECT lane FROM unparked))';
+
+/** Postgres sets up every part of a statement each time that it runs, so a group has only the parts that it needs. */
+const PARTS = {
+  keys: unpark('settled', '(SELECT "runLength" FROM held WHERE held.lane = gone.lane)'),
+  noKeys: 'unparked AS (SELECT lane FROM held WHERE false)',
+  retries: `retried AS (
+    UPDATE pending SET ${RETRY}, started = false, parked = false
+    FROM settled WHERE ${rowOf('settled')} AND applied AND finished_at IS NULL)`,
+  starts: `marked AS (
+    UPDATE pending SET started = true
+    FROM held, unnest(starting) AS wanted, LATERAL (SELECT * FROM deliveries WHERE uuid = wanted OFFSET 0) AS stored
+    WHERE ${rowOf('stored')} AND held.revision = current_revision)`,
+  shares: `shared AS (
+    INSERT INTO attempt_parts
+    SELECT id, event, sealed FROM ROWS FROM (json_to_recordset($5) AS (id uuid, "eventUuid" uuid), unnest($6::bytea[]))
+      AS part(id, event, sealed)
+    WHERE (SELECT NOT bool_or(erased) FROM settled WHERE "partId" = part.id) ORDER BY id ON CONFLICT DO NOTHING)`,
+  states: `saved AS (
+    UPDATE lanes SET ${HEALTH}, calls = held.calls,
       lease_owner = CASE WHEN NOT release THEN lease_owner END,
-      lease_until = CASE WHEN NOT release THEN now() + ${milliseconds('$2')} END,
-      due_at = CASE WHEN NOT release THEN due_at WHEN woken OR ${REVISED} THEN now() ELSE ${time('dueAt')} END,
-      bookmark = CASE WHEN ${REVISED} THEN least(held.bookmark, lanes.bookmark) ELSE held.bookmark END,
-      calls = held.calls,
-      throttled_until = CASE WHEN ${REVISED} THEN throttled_until ELSE ${time('throttledUntil')} END,
+      lease_until = CASE WHEN NOT release THEN now() + ${milliseconds('"leaseMs"')} END,
+      due_at = CASE WHEN NOT release THEN due_at WHEN ${WOKEN} OR held.revision <> current_revision THEN now()
+                    ELSE ${time('dueAt')} END,
+      throttled_until = CASE WHEN held.revision = current_revision THEN ${time('throttledUntil')} ELSE throttled_until END,
       last_success_at = greatest(last_success_at, ${time('lastSuccessAt')}),
       last_failure_at = greatest(last_failure_at, ${time('lastFailureAt')})
-    FROM held WHERE webhook_id = lane AND release IS NOT NULL
-  )
-  SELECT lane, current_revision AS revision, current_resets AS resets, woken FROM held`;
+    FROM held WHERE webhook_id = lane AND release IS NOT NULL)`,
+};
 
-const RECORD_STEPS = prepared('record-steps', recordStepsSql(''));
-const RECORD_STEPS_AND_PARTS = prepared('record-steps-and-parts', recordStepsSql(PARTS));
+function statementWith(needs: Record<keyof typeof PARTS, boolean>): Prepared {
+  const names = (Object.keys(PARTS) as (keyof typeof PARTS)[]).filter((name) => needs[name]);
+  return prepared(
+    `record-${names.join('-')}`,
+    `${[ALWAYS, ...names.map((name) => PARTS[name])].join(', ')}
+     SELECT lane, state, current_revision AS revision, current_resets AS resets, ${WOKEN} AS woken FROM found AS held`,
+  );
+}
 
-/** Gives undefined for a step whose lease was lost, and writes nothing of it. Safe to repeat. */
+/** Safe to repeat. A lane that has been removed gives undefined. */
 export async function recordSteps(
   db: Queryable,
+  owner: string,
   leaseMs: number,
   steps: Step[],
 ): Promise<(Recorded | undefined)[]> {
-  const verdicts: object[] = [];
-  const records: (Buffer | string)[] = [];
-  const parts: NonNullable<SealedTranscript['part']>[] = [];
-  for (const { lease, results } of steps) {
-    for (const { attempt, verdicts: ofRequest } of results) {
-      if (attempt?.transcript.part) parts.push(attempt.transcript.part);
-      for (const verdict of ofRequest) {
-        verdicts.push(verdictJson(lease, verdict, attempt));
-        records.push(attempt?.transcript.record ?? '');
-      }
-    }
-  }
-  const values = [
-    JSON.stringify(steps.map(laneJson)),
-    leaseMs,
-    JSON.stringify(verdicts),
-    binaryArray('bytea', records),
-  ];
-  const rows = await (parts.length === 0
-    ? db.query<Recorded & Lease>(RECORD_STEPS, values)
-    : db.query<Recorded & Lease>(RECORD_STEPS_AND_PARTS, [
-        ...values,
-        JSON.stringify(parts, ['id', 'eventUuid']),
-        binaryArray(
-          'bytea',
-          parts.map(({ sealed }) => sealed),
-        ),
-      ]));
+  const all = steps.flatMap(({ lane, results }) =>
+    results.flatMap(({ attempt, verdicts }) =>
+      verdicts.map((verdict) => ({ lane, verdict, attempt: verdict.sent ? attempt : undefined })),
+    ),
+  );
+  const parts = steps.flatMap(({ results }) =>
+    results.flatMap(({ attempt }) => attempt?.transcript.part ?? []),
+  );
+  const keys = all.some(({ verdict }) => verdict.delivery.key !== undefined);
+  const statement = statementWith({
+    keys,
+    noKeys: !keys,
+    retries: all.some(({ verdict }) => verdict.status === 'retrying'),
+    starts: steps.some(({ starting }) => starting),
+    shares: parts.length > 0,
+    states: steps.some(({ state }) => state),
+  });
+  const rows = await db.query<Recorded & { lane: LaneId }>(statement, [
+    JSON.stringify(
+      steps.map(({ results, state, ...step }) => Object.assign(step, state, state?.health, { leaseMs })),
+    ),
+    owner,
+    JSON.stringify(all.map(({ lane, verdict, attempt }) => verdictJson(lane, verdict, attempt))),
+    binaryArray(
+      'bytea',
+      all.map(({ attempt }) => attempt?.transcript.record ?? ''),
+    ),
+    ...(parts.length === 0
+      ? []
+      : [
+          JSON.stringify(parts, ['id', 'eventUuid']),
+          binaryArray(
+            'bytea',
+            parts.map(({ sealed }) => sealed),
+          ),
+        ]),
+  ]);
   const recorded = new Map(rows.map((row) => [row.lane, row]));
-  return steps.map(({ lease }) => recorded.get(lease.lane));
+  return steps.map(({ lane }) => recorded.get(lane));
 }
 
-function laneJson({ lease: { lane, number: lease }, state }: Step): object {
-  if (!state) return { lane, lease };
-  const { health, release, ...rest } = state;
-  return { lane, lease, ...rest, ...health, release: release !== undefined, dueAt: release?.dueAt };
-}
-
-function verdictJson({ lane }: Lease, verdict: Verdict<DueDelivery>, attempt?: NewAttempt): object {
+function verdictJson(lane: LaneId, verdict: Verdict<DueDelivery>, attempt?: NewAttempt): object {
   const { delivery, status, failureReason, errorMessage, failures, retryAt, batchLimit } = verdict;
+  const { uuid, revision, attemptsMade } = delivery;
+  const { startedAt, durationMs, statusCode, errorKind, transcript } = attempt ?? {};
+  const [number, partId] = [attempt && attemptsMade + 1, transcript?.part?.id];
+  // prettier-ignore
   return {
-    lane,
-    uuid: delivery.uuid,
-    revision: delivery.revision,
-    status,
-    failureReason,
-    errorMessage,
-    failures,
-    retryAt,
-    batchLimit,
-    number: attempt && delivery.attemptsMade + 1,
-    startedAt: attempt?.startedAt,
-    durationMs: attempt?.durationMs,
-    statusCode: attempt?.statusCode,
-    errorKind: attempt?.errorKind,
-    partId: attempt?.transcript.part?.id,
+    lane, uuid, revision, status, failureReason, errorMessage, failures, retryAt, batchLimit,
+    number, startedAt, durationMs, statusCode, errorKind, partId,
   };
 }

@@ -2,6 +2,20 @@
 import { type Queryable, type Transaction, UNHURRIED } from '../database.ts';
 import type { Statement } from '../statement.ts';
 import type { LaneId } from '../webhooks/webhook-row.ts';
+import { requeue } from './queue.ts';
+
+/**
+ * SQL for a lane's revision. The column alone would go back with a restore or a failover, and the holder would
+ * trust a page from the time that was lost. So the server's start and the table's file are part of it.
+ */
+export const REVISION = `concat_ws(' ', revision, date_part('epoch', pg_postmaster_start_time()), pg_relation_filenode(tableoid))`;
+
+/**
+ * SQL that locks the lane `seen` without waiting, and says whether it did. It also passes over a lane that has been
+ * written since the statement began, because the statement would read that lane's queue as it was before.
+ */
+export const LOCK_IF_FREE = `EXISTS (
+  SELECT FROM lanes WHERE webhook_id = seen.webhook_id AND xmin = seen.xmin FOR NO KEY UPDATE SKIP LOCKED)`;
 
 /** SQL that makes a lane forget how its receiver has answered. */
 export const FORGET_FAILURES = `resets = resets + 1, probing = false, failed_at = '[]', failing_since = NULL,
@@ -22,28 +36,19 @@ export async function reviseLanes(
   );
 }
 
-export interface Changed {
-  webhookId: LaneId;
-  id: string;
-}
-
-/**
- * Runs a statement that changes deliveries of these lanes, and gives the `webhook_id` and `id` of each. It may have
- * put one back in line, or freed those behind it, so the bookmarks go back to them.
- */
-export async function changeDeliveries<Row extends Changed>(
+/** Runs a statement that ends deliveries of these lanes or makes them pending anew, and gives the `uuid` of each. */
+export async function changeDeliveries<Row extends { uuid: string }>(
   tx: Transaction,
   lanes: LaneId[],
   statement: Statement,
-  values: unknown[] = [],
+  { values, list }: { values?: unknown[]; list?: number } = {},
 ): Promise<Row[]> {
   await reviseLanes(tx, lanes);
   const rows = await tx.query<Row>(statement, values, UNHURRIED);
-  await tx.query(
-    `UPDATE lanes SET bookmark = first FROM (
-       SELECT lane, min(id) AS first FROM unnest($1::bigint[], $2::bigint[]) AS changed(lane, id) GROUP BY 1) AS changed
-     WHERE webhook_id = lane AND bookmark > first`,
-    [rows.map(({ webhookId }) => webhookId), rows.map(({ id }) => id)],
+  await requeue(
+    tx,
+    rows.map(({ uuid }) => uuid),
+    list,
   );
   return rows;
 }

@@ -45,13 +45,16 @@ export function listWorkersIn(
   return db.query('SELECT id, pid FROM workers WHERE process_table = $1', [processTable]);
 }
 
-/** Ends the leases of a worker whose process is known to be gone, and gives their lanes. */
+/** Ends the leases of a worker whose process is known to be gone, and gives their lanes. A locked one stays for the next call. */
 export async function forgetDeadWorker(db: Queryable, id: string): Promise<LaneId[]> {
   const rows = await db.query<{ lane: LaneId }>(
-    `WITH forgotten AS (DELETE FROM workers WHERE id = $1)
-     UPDATE lanes SET lease_until = now(), due_at = least(due_at, now())
-     WHERE webhook_id = ANY(ARRAY(SELECT webhook_id FROM lanes WHERE lease_owner = $1 ORDER BY 1 FOR NO KEY UPDATE))
-     RETURNING webhook_id AS lane`,
+    `WITH freed AS (
+       UPDATE lanes SET lease_owner = NULL, lease_until = NULL, due_at = least(due_at, now())
+       WHERE webhook_id = ANY(ARRAY(SELECT webhook_id FROM lanes WHERE lease_owner = $1 FOR NO KEY UPDATE SKIP LOCKED))
+       RETURNING webhook_id AS lane
+     ), forgotten AS (
+       DELETE FROM workers WHERE id = $1 AND (SELECT count(*) FROM lanes WHERE lease_owner = $1) = (SELECT count(*) FROM freed)
+     ) TABLE freed`,
     [id],
     UNHURRIED,
   );

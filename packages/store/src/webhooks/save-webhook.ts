@@ -9,6 +9,7 @@ import {
 import { addAuditEntry } from '../access/audit.ts';
 import type { Transaction } from '../database.ts';
 import { bumpRouting } from '../events/routing.ts';
+import { unparkAll } from '../lanes/queue.ts';
 import { FORGET_FAILURES, reviseLanes } from '../lanes/revise-lanes.ts';
 import { addNotice } from '../upkeep/notices.ts';
 import { sql } from '../statement.ts';
@@ -81,6 +82,7 @@ export async function updateWebhook(
     }
   }
   await reviseLanes(tx, [id], laneChanges(stored, definition));
+  if (orderingOf(stored) !== orderingOf(definition)) await unparkAll(tx, id);
   await fileRoutes(tx, id, definition);
   return openWebhook(keyring, row as WebhookRow);
 }
@@ -99,8 +101,6 @@ function laneChanges(before: WebhookDefinition, after: WebhookDefinition): strin
   // What a receiver has answered says nothing of another URL, or of the time after the webhook is enabled again.
   if (!before.enabled || !after.enabled || before.request.url !== after.request.url)
     changes.push(FORGET_FAILURES);
-  // The bookmark may have passed deliveries that stood behind a retry, and no longer do.
-  if (orderingOf(before) !== orderingOf(after)) changes.push('bookmark = 0');
   return changes;
 }
 

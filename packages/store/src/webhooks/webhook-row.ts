@@ -29,6 +29,10 @@ export const WEBHOOK_COLUMNS = [
   'updated_at',
 ].map((column) => `webhooks.${column}`);
 
+/** SQL for the size of a webhook's definition as text. */
+export const DEFINITION_BYTES =
+  'coalesce(octet_length(sealed), 0) + octet_length(concat(subscription, delivery))';
+
 export function sealWebhook(keyring: Keyring, { request, secret, signature }: WebhookDefinition): Buffer {
   return keyring.seal(JSON.stringify({ request, secret, signature } satisfies Sealed));
 }

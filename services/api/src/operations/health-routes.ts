@@ -1,6 +1,13 @@
 import { OneOf, Strict } from '@hooklane/core';
 import { VERSION } from '@hooklane/runtime';
-import { isOutage, isReachable, listLiveWorkers, listOutboxReports, readTotals } from '@hooklane/store';
+import {
+  findStranded,
+  isOutage,
+  isReachable,
+  listLiveWorkers,
+  listOutboxReports,
+  readTotals,
+} from '@hooklane/store';
 import { Type } from '@sinclair/typebox';
 import { JSON_TYPE, TEXT } from '../http/hal.ts';
 import { route } from '../http/route.ts';
@@ -19,13 +26,15 @@ const Readiness = Strict(
 async function refreshGauges({ db, waker, metrics }: Services): Promise<void> {
   metrics.dependencyUp.set({ dependency: 'queue' }, Number(waker.isReachable()));
   try {
-    const [totals, workers, outboxes] = await Promise.all([
+    const [totals, workers, outboxes, stranded] = await Promise.all([
       readTotals(db),
       listLiveWorkers(db),
       listOutboxReports(db),
+      findStranded(db),
     ]);
     metrics.backlog.set(totals.notRun + totals.retrying);
     metrics.backlogAge.set(Math.max(0, Date.now() - (totals.oldestPendingAt?.getTime() ?? Infinity)) / 1000);
+    metrics.stranded.set(stranded.deliveries);
     metrics.paused.set(totals.paused);
     metrics.workers.set(workers.length);
     metrics.showOutboxes(outboxes);

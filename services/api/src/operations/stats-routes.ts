@@ -3,6 +3,7 @@ import {
   type Activity,
   findLaneStatuses,
   findNotableLanes,
+  findStranded,
   listLiveWorkers,
   listOutboxReports,
   listWebhooks,
@@ -68,10 +69,23 @@ const WorkerView = Strict(
   { title: 'Worker' },
 );
 
+const StrandedView = Strict(
+  {
+    deliveries: count(
+      'The pending deliveries of webhooks that no worker has served, though one has been due for a minute.',
+    ),
+    webhooks: Type.Array(Type.String(), {
+      description: 'The uuids of up to 50 of those, the largest backlog first.',
+    }),
+  },
+  { title: 'Stranded', description: 'Only with `stranded=true`.' },
+);
+
 const StatsView = Strict(
   {
     counts: CountsView,
     backlog: Strict({ pending: Type.Integer(), oldestPendingAt: TimeOrNull, pausedWebhooks: Type.Integer() }),
+    stranded: Type.Optional(StrandedView),
     liveWorkers: Type.Integer(),
     workers: Type.Array(WorkerView, { description: 'Empty for a key with a target.' }),
     outboxes: Type.Array(OutboxView, { description: 'Empty for a key with a target.' }),
@@ -94,9 +108,14 @@ export const statsRoutes = [
     query: Strict({
       period: Type.Optional(OneOf(PERIOD_NAMES, { default: '24h' })),
       target: Type.Optional(Name()),
+      stranded: Type.Optional(
+        Type.Boolean({
+          description: 'Also looks for stranded deliveries, which reads every lane that has a backlog.',
+        }),
+      ),
     }),
     answers: { 200: { description: 'The figures.', schema: StatsView } },
-    async handle({ query: { period = '24h', target }, caller }, services) {
+    async handle({ query: { period = '24h', target, stranded }, caller }, services) {
       const { db } = services;
       const tenant = targetWithin(caller, target);
       const [minutes, steps] = PERIODS[period];
@@ -119,6 +138,7 @@ export const statsRoutes = [
             oldestPendingAt: timeOrNull(totals.oldestPendingAt),
             pausedWebhooks: totals.paused,
           },
+          stranded: stranded ? await strandedView(services, tenant) : undefined,
           liveWorkers: workers.length,
           workers: caller.target === undefined ? workers : [],
           outboxes: outboxes.map(outboxView),
@@ -131,6 +151,11 @@ export const statsRoutes = [
     },
   }),
 ];
+
+async function strandedView({ db }: Services, tenant?: string): Promise<Static<typeof StrandedView>> {
+  const { deliveries, lanes } = await findStranded(db, tenant);
+  return { deliveries, webhooks: lanes.slice(0, MOST_WEBHOOKS).map(({ uuid }) => uuid) };
+}
 
 function stepView(time: number, activity: Partial<Activity> = {}): Static<typeof StepView> {
   const { created = 0, success = 0, failure = 0, attempts = 0, spentMs = 0, slowestMs = 0 } = activity;

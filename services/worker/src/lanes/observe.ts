@@ -15,20 +15,19 @@ export function observe(
   for (const { attempt, verdicts } of results) {
     if (attempt) {
       const result = verdicts[0]?.status === 'success' ? 'success' : (attempt.errorKind ?? 'refused');
-      metrics.attempts.inc({ result }, verdicts.length);
+      metrics.attempts.inc({ result }, verdicts.filter(({ sent }) => sent).length);
       metrics.attemptSeconds.observe(attempt.durationMs / 1000);
     }
-    for (const { delivery, status, failureReason: reason, errorMessage, retryAt } of verdicts) {
+    for (const { delivery, sent, status, failureReason: reason, errorMessage, retryAt } of verdicts) {
       if (status !== 'retrying') metrics.deliveries.inc({ status, reason: reason ?? '' });
-      if (status === 'success')
-        metrics.deliverySeconds.observe((now - delivery.event.createdAt.getTime()) / 1000);
+      if (status === 'success') metrics.deliverySeconds.observe((now - delivery.event.createdAt) / 1000);
       logger.log({
         level: status === 'success' ? 'info' : 'warn',
         message: MESSAGES[status],
         webhook: webhook?.uuid,
-        eventId: delivery.event.id,
+        eventId: delivery.event.key,
         deliveryId: delivery.uuid,
-        attempt: attempt && delivery.attemptsMade + 1,
+        attempt: sent ? delivery.attemptsMade + 1 : undefined,
         statusCode: attempt?.statusCode,
         durationMs: attempt?.durationMs,
         error: attempt?.errorKind && errorMessage,

@@ -1,55 +1,65 @@
-import { parseNetworks } from '@hooklane/core';
+// Puts the scheduler, the turns and the sweeper together.
+import { createBatcher } from '@hooklane/core';
 import type { Waker } from '@hooklane/queue';
-import { whitelistsOf } from '@hooklane/runtime';
+import {
+  claimLanes,
+  findDueLanes,
+  findProfiles,
+  findStranded,
+  isOutage,
+  type LaneId,
+  readLanes,
+  recordSteps,
+  type Step,
+  takeArrivals,
+} from '@hooklane/store';
 import type { Context } from '../context.ts';
-import { createSender } from '../sending/sender.ts';
-import { keepLeases } from './leases.ts';
-import { rememberWebhooks } from './open-webhooks.ts';
-import { createRoom } from './room.ts';
+import { createHttpDestination } from '../destinations/http.ts';
+import { repeat } from '../every.ts';
 import { createScheduler, type Scheduler } from './scheduler.ts';
-import { type SettledIds, trackSettledIds } from './settled-ids.ts';
-import { createStatements } from './statements.ts';
-import { takeTurn, type TurnTools } from './take-turn.ts';
-import { createTimeoutSpacing } from './timeout-spacing.ts';
+import { bytesToStart, takeTurn, type TurnTools } from './turn.ts';
 
-const MiB = 1024 * 1024;
+/** What all the turns of a worker may hold between them. Each slot needs a socket and its buffers besides. */
+const MEMORY_BYTES = 160 * 1024 * 1024;
 
-/** For the payloads of large requests, which are in memory several times over while they are sent. */
-const MEMORY = { all: 80 * MiB, failing: 16 * MiB };
+const STRANDED_INTERVAL_MS = 60_000;
+
+/** A statement's capacity is in deliveries. */
+const SHARED = { capacity: 1000, isOutage };
 
 export interface Lanes extends Pick<Scheduler, 'wake' | 'load'> {
-  settledIds: SettledIds;
   /** Finishes the requests in flight, and hands every lane back. */
   stop(): Promise<void>;
 }
 
 export function runLanes(context: Context, waker: Waker): Lanes {
-  const { settings, report } = context;
+  const { id, db, settings, report } = context;
   const tools: TurnTools = {
     ...context,
-    statements: createStatements(context),
-    leases: keepLeases(context),
-    settledIds: trackSettledIds(),
-    openWebhook: rememberWebhooks(context.keyring),
-    memory: createRoom(MEMORY.all, MEMORY.failing),
-    spacing: createTimeoutSpacing(),
-    sender: createSender({
-      whitelists: whitelistsOf(settings),
-      allowedNetworks: parseNetworks(settings.allowedNetworks),
-      showResponses: settings.showResponses,
-      proxy: settings.proxy,
-      extraCaCertificates: settings.extraCaCertificates,
+    destination: createHttpDestination(context),
+    claim: createBatcher({ ...SHARED, flush: (asked) => claimLanes(db, id, settings.leaseMs, asked) }),
+    read: createBatcher({ ...SHARED, weigh: ({ size }) => size, flush: (asked) => readLanes(db, asked) }),
+    record: createBatcher({
+      ...SHARED,
+      weigh: ({ results }: Step) => results.reduce((count, { verdicts }) => count + verdicts.length, 2),
+      flush: (steps) => recordSteps(db, id, settings.leaseMs, steps),
     }),
   };
+  const findProfile = createBatcher({ ...SHARED, flush: (lanes: LaneId[]) => findProfiles(db, lanes) });
   // The lane's deliveries are still pending, and a sweeper finds them once its lease has ended.
   const giveUp = (error: unknown): undefined => void report('Sending', error);
 
   const scheduler = createScheduler({
-    capacity: settings.workerConcurrency,
-    standingOf: (lane) => tools.statements.standing(lane).catch(giveUp),
-    async turn(lane, seat) {
-      const dueInMs = await takeTurn(tools, lane, seat).catch(giveUp);
-      if (dueInMs === undefined) return;
+    capacity: { slots: settings.workerConcurrency, bytes: MEMORY_BYTES },
+    async profileOf(lane) {
+      const found = await findProfile(lane).catch(giveUp);
+      return (
+        found && { owner: found.owner, standing: found.standing, bytes: bytesToStart(found.definitionBytes) }
+      );
+    },
+    async turn(lane, grant, bytes) {
+      const { dueInMs, needsBytes } = (await takeTurn(tools, lane, grant, bytes).catch(giveUp)) ?? {};
+      if (dueInMs === undefined) return needsBytes;
       if (dueInMs > 0) scheduler.wakeIn(lane, dueInMs);
       // Going to the back of the shared queue is what spreads busy lanes over the workers.
       else (waker.isReachable() ? waker : scheduler).wake([lane]);
@@ -62,11 +72,31 @@ export function runLanes(context: Context, waker: Waker): Lanes {
   return {
     wake: scheduler.wake,
     load: scheduler.load,
-    settledIds: tools.settledIds,
     async stop() {
       waker.wake(await scheduler.stop());
-      await tools.leases.stop();
-      tools.sender.close();
+      tools.destination.close();
     },
   };
+}
+
+/**
+ * Wakes the lanes that are due and that nobody holds. That covers retries, ended pauses, dead workers, lost wake-ups
+ * and a Redis that is empty or away. Now and then it also wakes the lanes whose due time is wrong, which mends it.
+ */
+export function sweep(context: Context, { wake }: Lanes): Promise<unknown> {
+  const { db, settings } = context;
+  let after: string | undefined;
+  async function wakeDue(): Promise<boolean> {
+    const moreArrivals = await takeArrivals(db);
+    const { lanes, last } = await findDueLanes(db, after);
+    wake(lanes);
+    after = last;
+    return moreArrivals || last !== undefined;
+  }
+  const wakeStranded = async (): Promise<void> =>
+    wake((await findStranded(db)).lanes.map(({ lane }) => lane));
+  return Promise.all([
+    repeat(context, { name: 'Sweeping', everyMs: settings.sweepIntervalMs, step: wakeDue }),
+    repeat(context, { name: 'Sweeping', everyMs: STRANDED_INTERVAL_MS, step: wakeStranded }),
+  ]);
 }

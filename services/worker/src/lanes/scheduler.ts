@@ -1,28 +1,37 @@
-import type { LaneId, LaneStanding } from '@hooklane/store';
-import { type Claimant, createRoom, FAILING, type Leave } from './room.ts';
+/**
+ * Decides whose turn starts, and how much of the worker a turn may hold: slots, one for each request in flight,
+ * and bytes of memory. Lanes wait in a queue for each owner, and the queues are served round-robin.
+ *
+ * What a hanging request holds cannot be taken back, so taking turns is not enough. Each pool keeps a reserve,
+ * which only goes to owners who hold little. The pools are nested: lanes that have never succeeded share most of
+ * the worker, and failing lanes half of it. So neither one owner nor all the broken receivers can fill it.
+ */
+import type { LaneId, LaneProfile } from '@hooklane/store';
 
-/** A wait longer than this is left to the sweeper. */
-const TIMER_HORIZON_MS = 30_000;
+export interface Amount {
+  slots: number;
+  bytes: number;
+}
 
-/** Up to this share of a worker, lanes start without the read that tells whose they are. */
-const UNCONTESTED_SHARE = 0.25;
-
-/** More lanes than this in one wake-up come from a fan-out or a sweep. */
-const FEW_LANES = 10;
-const IN_BULK = 'in bulk';
-const WAVE = { gapMs: 50, longestMs: 1000 };
-
-/** A lane's place in the worker, for one turn. It is good for one request at a time. */
-export interface Seat {
-  claimant(standing: LaneStanding): Claimant;
-  /** Whether the lane was woken together with many. */
-  inBulk: boolean;
-  /** Room for one more request, if the lane's share allows it. */
-  tryAnother(who: Claimant): Leave | undefined;
-  othersWait(): boolean;
-  /** Whether the lane was woken during this turn. The turn clears it when it reads the lane again. */
+/** A turn's part of the worker. */
+export interface Grant {
+  /** Changes what the turn holds, and says whether that was allowed. Less is always allowed. */
+  resize(amount: Amount): boolean;
+  /** The turn says so once it has its lane and has begun to send. */
+  started(): void;
+  /** Whether other lanes wait for what this turn holds. */
+  isContended(): boolean;
+  /** Set when the lane is woken during its turn. The turn clears it as it reads the lane again. */
   woken: boolean;
   onWake?(): void;
+}
+
+export interface SchedulerOptions {
+  capacity: Amount;
+  /** Neither of these rejects. `bytes` is what the lane's turn needs to start. */
+  profileOf(lane: LaneId): Promise<Profile | undefined>;
+  /** Resolves with the bytes that the lane needs to go on, if its turn ended for want of them. */
+  turn(lane: LaneId, grant: Grant, bytes: number): Promise<number | undefined>;
 }
 
 export interface Scheduler {
@@ -34,100 +43,165 @@ export interface Scheduler {
   stop(): Promise<LaneId[]>;
 }
 
-export interface SchedulerOptions {
-  /** Requests in flight. */
-  capacity: number;
-  /** Neither of these rejects. */
-  standingOf(lane: LaneId): Promise<LaneStanding | undefined>;
-  turn(lane: LaneId, seat: Seat): Promise<void>;
-}
+type Profile = Pick<LaneProfile, 'owner' | 'standing'> & { bytes: number };
 
-/**
- * Nothing tells a receiver that will hang from one that will answer, but those that hang are mostly woken
- * together, or have failed before.
- */
-function crowdOf({ standing }: LaneStanding, wave: string): string {
-  return standing === 'failing' ? FAILING : `${standing} ${wave}`;
-}
+/** Each pool's share of the worker. A lane is charged to the pool of its standing, and to those before that. */
+const SHARES = { healthy: 1, untried: 0.95, failing: 0.5 };
+const RESERVE: Amount = { slots: 0.1, bytes: 0.25 };
 
-/** Gives woken lanes their turns, one at a time for each, and within the fair shares of room.ts. */
-export function createScheduler({ capacity, standingOf, turn }: SchedulerOptions): Scheduler {
-  const room = createRoom(capacity, capacity / 2);
-  const waiting = new Set<LaneId>();
-  const running = new Map<LaneId, { seat: Seat; ended: Promise<void> }>();
-  const timers = new Map<LaneId, { at: number; timer: NodeJS.Timeout }>();
-  let [waveStartedAt, wokenAt] = [0, -Infinity];
-  let stopped = false;
+/** An owner may take from a reserve while it holds less than this part of what is still free. */
+const SMALL_PART = 1 / 8;
 
-  function waveOf(lanes: LaneId[]): string {
-    if (lanes.length > FEW_LANES) return IN_BULK;
-    const now = performance.now();
-    if (now - wokenAt > WAVE.gapMs || now - waveStartedAt > WAVE.longestMs) waveStartedAt = now;
-    wokenAt = now;
-    return `at ${waveStartedAt}`;
+/** Starting a turn takes the processor. With only a few starting at once, a lane that comes next waits little. */
+const MOST_STARTING = 16;
+
+/** A wait longer than this is left to the sweeper. */
+const TIMER_HORIZON_MS = 30_000;
+
+const RESOURCES = ['slots', 'bytes'] as const;
+const NOTHING: Amount = { slots: 0, bytes: 0 };
+
+class Pool {
+  readonly free: Amount;
+  readonly #held = new Map<string, Amount>();
+  /** The lanes of this standing that wait, by owner. An owner who is served goes to the back. */
+  readonly queues = new Map<string, Map<LaneId, Profile>>();
+
+  constructor(readonly capacity: Amount) {
+    this.free = { ...capacity };
   }
 
+  allows(owner: string, from: Amount, to: Amount): boolean {
+    return RESOURCES.every((resource) => {
+      const [more, free] = [to[resource] - from[resource], this.free[resource]];
+      // A lane that has the pool to itself gets what it needs, so that none waits for ever.
+      if (more <= 0 || (free + from[resource] === this.capacity[resource] && resource === 'bytes'))
+        return true;
+      const held = this.#held.get(owner)?.[resource] ?? 0;
+      return more <= free - this.#reserve(resource) || (more <= free && held < free * SMALL_PART);
+    });
+  }
+
+  charge(owner: string, from: Amount, to: Amount): void {
+    const held = this.#held.get(owner) ?? { ...NOTHING };
+    for (const resource of RESOURCES) {
+      held[resource] += to[resource] - from[resource];
+      this.free[resource] -= to[resource] - from[resource];
+    }
+    if (held.slots > 0) this.#held.set(owner, held);
+    else this.#held.delete(owner);
+  }
+
+  isNearlyFull(): boolean {
+    return RESOURCES.some((resource) => this.free[resource] <= 2 * this.#reserve(resource));
+  }
+
+  #reserve(resource: keyof Amount): number {
+    return Math.round(this.capacity[resource] * RESERVE[resource]);
+  }
+}
+
+export function createScheduler({ capacity, profileOf, turn }: SchedulerOptions): Scheduler {
+  const [healthy, untried, failing] = Object.values(SHARES).map(
+    (share) =>
+      new Pool({ slots: Math.ceil(capacity.slots * share), bytes: Math.ceil(capacity.bytes * share) }),
+  ) as [Pool, Pool, Pool];
+  const poolsOf = { healthy: [healthy], untried: [untried, healthy], failing: [failing, untried, healthy] };
+  /** A pool whose lane is served goes to the back too. */
+  const rotation = new Set([healthy, untried, failing]);
+  const waiting = new Set<LaneId>();
+  const starting = new Set<LaneId>();
+  const running = new Map<LaneId, { grant: Grant; ended: Promise<void> }>();
+  const timers = new Map<LaneId, NodeJS.Timeout>();
+  let stopped = false;
+
+  const allowed = ({ owner, standing }: Profile, from: Amount, to: Amount): boolean =>
+    poolsOf[standing].every((pool) => pool.allows(owner, from, to));
+
   function wake(lanes: LaneId[]): void {
-    if (lanes.length === 0) return;
-    const wave = waveOf(lanes);
     for (const lane of lanes) {
-      const seat = running.get(lane)?.seat;
-      if (seat) {
-        seat.woken = true;
-        seat.onWake?.();
+      const grant = running.get(lane)?.grant;
+      if (grant) {
+        grant.woken = true;
+        grant.onWake?.();
       } else if (!waiting.has(lane)) {
-        enqueue(lane, wave);
+        waiting.add(lane);
+        void profileOf(lane).then((profile) => (profile ? enqueue(lane, profile) : waiting.delete(lane)));
       }
     }
   }
 
-  function enqueue(lane: LaneId, wave: string): void {
+  function enqueue(lane: LaneId, profile: Profile): void {
+    const { queues } = poolsOf[profile.standing][0] as Pool;
+    queues.set(profile.owner, (queues.get(profile.owner) ?? new Map<LaneId, Profile>()).set(lane, profile));
     waiting.add(lane);
-    const claimant = (standing: LaneStanding): Claimant => ({
-      target: standing.target,
-      crowd: crowdOf(standing, wave),
-    });
-    const queueAs = (standing: LaneStanding = { standing: 'untried' }): void =>
-      room.wait(claimant(standing), 1, (leave) => start(lane, { claimant, inBulk: wave === IN_BULK }, leave));
-    if (room.used() + waiting.size <= capacity * UNCONTESTED_SHARE) queueAs();
-    else void standingOf(lane).then(queueAs);
+    admit();
   }
 
-  function start(lane: LaneId, { claimant, inBulk }: Pick<Seat, 'claimant' | 'inBulk'>, leave: Leave): void {
-    if (stopped) return;
-    waiting.delete(lane);
-    const seat: Seat = {
-      claimant,
-      inBulk,
-      tryAnother: room.tryEnter,
-      othersWait: () => waiting.size > 0,
+  function admit(): void {
+    while (!stopped && starting.size < MOST_STARTING && admitOne());
+  }
+
+  function admitOne(): boolean {
+    for (const pool of rotation) {
+      for (const [owner, queue] of pool.free.slots > 0 && healthy.free.slots > 0 ? pool.queues : []) {
+        const [lane, profile] = queue.entries().next().value as [LaneId, Profile];
+        if (!allowed(profile, NOTHING, { slots: 1, bytes: profile.bytes })) continue;
+        queue.delete(lane);
+        pool.queues.delete(owner);
+        if (queue.size > 0) pool.queues.set(owner, queue);
+        rotation.delete(pool);
+        rotation.add(pool);
+        start(lane, profile);
+        return true;
+      }
+    }
+    return false;
+  }
+
+  function start(lane: LaneId, profile: Profile): void {
+    const pools = poolsOf[profile.standing];
+    let held = NOTHING;
+    function hold(amount: Amount): void {
+      const frees = amount.slots < held.slots || amount.bytes < held.bytes;
+      for (const pool of pools) pool.charge(profile.owner, held, amount);
+      held = amount;
+      if (frees) admit();
+    }
+    const grant: Grant = {
+      resize: (amount) => allowed(profile, held, amount) && (hold(amount), true),
+      started: () => void (starting.delete(lane) && admit()),
+      isContended: () => waiting.size > 0 && pools.some((pool) => pool.isNearlyFull()),
       woken: false,
     };
-    const ended = turn(lane, seat).then(() => {
+    waiting.delete(lane);
+    starting.add(lane);
+    hold({ slots: 1, bytes: profile.bytes });
+    const ended = turn(lane, grant, profile.bytes).then((bytes) => {
       running.delete(lane);
-      leave();
-      if (seat.woken) wake([lane]);
+      starting.delete(lane);
+      hold(NOTHING);
+      if (bytes !== undefined) enqueue(lane, { ...profile, bytes });
+      else if (grant.woken) wake([lane]);
     });
-    running.set(lane, { seat, ended });
+    running.set(lane, { grant, ended });
   }
 
   return {
     wake,
     wakeIn(lane, ms) {
-      const at = performance.now() + ms;
-      const earlier = timers.get(lane);
-      if (stopped || ms > TIMER_HORIZON_MS || (earlier && earlier.at <= at)) return;
-      clearTimeout(earlier?.timer);
-      const ring = (): void => {
-        timers.delete(lane);
-        wake([lane]);
-      };
-      timers.set(lane, { at, timer: setTimeout(ring, Math.max(0, Math.ceil(ms))) });
+      clearTimeout(timers.get(lane));
+      timers.delete(lane);
+      if (stopped || ms > TIMER_HORIZON_MS) return;
+      timers.set(
+        lane,
+        setTimeout(() => timers.delete(lane) && wake([lane]), Math.ceil(ms)),
+      );
     },
     load: () => ({ running: running.size, waiting: waiting.size }),
     async stop() {
       stopped = true;
-      for (const { timer } of timers.values()) clearTimeout(timer);
+      for (const timer of timers.values()) clearTimeout(timer);
       await Promise.all([...running.values()].map(({ ended }) => ended));
       return [...waiting];
     },

@@ -35,6 +35,9 @@ const client = got.extend({
 /** How a request gets onto a connection. */
 export type Transport = Pick<PooledRequestOptions, 'agent' | 'path' | 'poolKey' | 'open'>;
 
+/** Resolves once there is memory for a large answer. */
+export type Room = () => Promise<void>;
+
 /**
  * Sends one request, once. It resolves if a status arrived, whatever became of the body, and otherwise
  * rejects. By then the exchange is over: the connection is either idle or destroyed.
@@ -43,6 +46,7 @@ export function roundTrip(
   request: OutgoingRequest,
   transport: Transport,
   deadline: Deadline,
+  room?: Room,
 ): Promise<RawResponse> {
   const { method, url, headers, headerNames, body, answerBytes: limit = LIMITS.responseBytes } = request;
   const isLarge = (body?.length ?? 0) > LARGE_BODY_BYTES;
@@ -75,6 +79,10 @@ export function roundTrip(
       chunks.push(chunk);
       size += chunk.length;
       if (head && size > limit) answer(head, tooLong(limit));
+      else if (room && size > LIMITS.responseBytes) {
+        stream.pause();
+        room().then(() => stream.resume(), fail);
+      }
     }
 
     function fail(error: unknown): void {

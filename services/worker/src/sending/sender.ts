@@ -4,6 +4,7 @@
  * A send checks the whitelists, gets a token if it needs one (oauth2.ts) and makes one round trip
  * (round-trip.ts) on a pooled connection (pool.ts). Only connect.ts opens connections, and only past guard.ts.
  */
+import { setTimeout as sleep } from 'node:timers/promises';
 import {
   checkHostHeader,
   checkMethod,
@@ -26,7 +27,7 @@ import { createTokens } from './oauth2.ts';
 import { ConnectionPool } from './pool.ts';
 import { createProxyChooser, type ProxySettings } from './proxy.ts';
 import { createResolver, type Resolve } from './resolver.ts';
-import { roundTrip, type Transport } from './round-trip.ts';
+import { type Room, roundTrip, type Transport } from './round-trip.ts';
 import { createSecureContexts, fingerprint } from './secure-contexts.ts';
 
 export interface SenderOptions {
@@ -47,6 +48,8 @@ export interface SendOptions {
   signal: AbortSignal;
   /** Asked just before the first byte is written. False cancels the request. */
   confirm?: () => boolean;
+  /** Asked before more of an answer is read than usual. Reading waits until it says yes, or until the timeout. */
+  hasRoom?: (bytes: number) => boolean;
 }
 
 export interface Sender {
@@ -54,6 +57,8 @@ export interface Sender {
   send(request: OutgoingRequest, options: SendOptions): Promise<Exchange>;
   close(): void;
 }
+
+const ROOM_PAUSE_MS = 20;
 
 export function createSender(options: SenderOptions): Sender {
   const { allowedNetworks, showResponses = 'whitelisted', resolve = createResolver() } = options;
@@ -69,7 +74,7 @@ export function createSender(options: SenderOptions): Sender {
     return call(request, deadline);
   });
 
-  async function call(request: OutgoingRequest, deadline: Deadline): Promise<ReceivedResponse> {
+  async function call(request: OutgoingRequest, deadline: Deadline, room?: Room): Promise<ReceivedResponse> {
     const { url, tls } = request;
     const proxy = proxyFor(url);
     // A proxy tunnels https, but reads an http request and forwards it.
@@ -82,10 +87,12 @@ export function createSender(options: SenderOptions): Sender {
       open: () => connect({ key, url, tls, proxy }, deadline),
     };
     const headers = { host: url.host, ...request.headers, ...forwarder?.headers };
-    const raw = await roundTrip({ ...request, headers }, transport, deadline);
+    const raw = await roundTrip({ ...request, headers }, transport, deadline, room);
     if (forwarder && raw.head.statusCode === 407) {
       throw new SendFailure('proxy', 'The proxy answered 407: check the credentials in HTTP_PROXY');
     }
+    // A small answer may be large once it is decompressed.
+    if (room && raw.head.headers['content-encoding']) await room();
     return describeResponse(raw);
   }
 
@@ -93,19 +100,20 @@ export function createSender(options: SenderOptions): Sender {
     request: OutgoingRequest,
     deadline: Deadline,
     secrets: string[],
+    room?: Room,
   ): Promise<ReceivedResponse> {
-    if (!request.oauth2) return call(request, deadline);
+    if (!request.oauth2) return call(request, deadline, room);
     const client = { oauth2: request.oauth2, tls: request.tls, receiver: request.url.host };
     const token = await tokens.get(client, deadline);
     secrets.push(token);
     const headers = { ...request.headers, authorization: `Bearer ${token}` };
-    const response = await call({ ...request, headers }, deadline);
+    const response = await call({ ...request, headers }, deadline, room);
     if (response.status === 401) tokens.drop(client, token);
     return response;
   }
 
   return {
-    async send(request, { timeoutMs, signal, confirm }) {
+    async send(request, { timeoutMs, signal, confirm, hasRoom }) {
       const deadline = new Deadline(timeoutMs, signal, confirm);
       const secrets = [...(proxyFor(request.url)?.secrets ?? [])];
       let exchange: Exchange;
@@ -114,7 +122,7 @@ export function createSender(options: SenderOptions): Sender {
         refuse('request.url', checkUrl(whitelists, request.url));
         const { host } = request.headers;
         if (host !== undefined) refuse('request.headers.Host', checkHostHeader(whitelists, host));
-        const response = await authorise(request, deadline, secrets);
+        const response = await authorise(request, deadline, secrets, roomFor(request, deadline, hasRoom));
         const redirect = describeRedirect(response, request.url, showsResponses);
         exchange = redirect ? { response, redirect } : { response };
       } catch (error) {
@@ -126,6 +134,20 @@ export function createSender(options: SenderOptions): Sender {
     },
     close: () => pool.destroy(),
   };
+}
+
+/** Undefined for a request whose answer is only read as far as it is recorded. */
+function roomFor(
+  { answerBytes }: OutgoingRequest,
+  deadline: Deadline,
+  hasRoom: SendOptions['hasRoom'],
+): Room | undefined {
+  if (!answerBytes || !hasRoom) return undefined;
+  async function wait(): Promise<void> {
+    for (; !hasRoom!(answerBytes!); await sleep(ROOM_PAUSE_MS)) deadline.throwIfEnded();
+  }
+  let granted: Promise<void> | undefined;
+  return () => (granted ??= wait());
 }
 
 function refuse(field: string, refusal: string | undefined): void {

@@ -8,6 +8,8 @@ import control from './007-control.ts';
 import portal from './008-portal.ts';
 import outbox from './009-outbox.ts';
 import svix from './010-svix.ts';
+import queue from './011-queue.ts';
+import bridge from './012-bridge.ts';
 
 /** The SQL of each migration, in order. A released one is never edited: add another. */
 export const MIGRATIONS: Record<string, string> = {
@@ -21,4 +23,6 @@ export const MIGRATIONS: Record<string, string> = {
   '008-portal': portal,
   '009-outbox': outbox,
   '010-svix': svix,
+  '011-queue': queue,
+  '012-bridge': bridge,
 };
