@@ -20,11 +20,10 @@ export * from './deliveries/test-deliveries.ts';
 export { sealTranscript } from './deliveries/transcripts.ts';
 export { isCollision, isOutage } from './errors.ts';
 export * from './events/erase-payloads.ts';
-export { envelopeOf, type EventRecord, type EventRow, type Origin } from './events/event-row.ts';
+export { type EventRecord, type EventRow, type Origin } from './events/event-row.ts';
 export * from './events/event-types.ts';
 export * from './events/find-events.ts';
 export * from './events/insert-events.ts';
-export { unpackPayload } from './events/payload.ts';
 export {
   findMoreSubscribers,
   findRouting,

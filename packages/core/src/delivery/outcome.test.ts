@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { check, NOW } from '../test/fixtures.ts';
-import { attemptsRemaining, decideOutcome, policyFor, retryDelay } from './index.ts';
+import { answerOfExchange, attemptsRemaining, decideOutcome, policyFor, retryDelay } from './index.ts';
 
 const policy = {
   retryInitialMs: 10_000,
@@ -14,17 +14,21 @@ const once = policyFor({ retrySchedule: [] }, policy);
 
 const status = (code: number, headers = {}) => ({ response: { status: code, headers } });
 const error = (kind: string, rest = {}) => ({ error: { kind, message: '', ...rest } });
-const decide = (exchange, changes = {}) =>
-  decideOutcome(exchange, {
+function decide(exchange, { dialect = 'launchpad', options: delivery, count = 1, ...changes }: any = {}) {
+  const answer = answerOfExchange(
+    exchange,
+    { dialect, delivery },
+    { successCodes: policy.successCodes, count, now: NOW },
+  );
+  return decideOutcome(answer, {
     policy,
     test: false,
-    honoursGone: false,
     failures: 0,
     windowLeftMs: policy.gcWindowMs,
-    now: NOW,
     random: 0.5,
     ...changes,
   });
+}
 const retrying = (delayMs: number) => ({ status: 'retrying', delayMs });
 const failure = (reason: string) => ({ status: 'failure', reason });
 
@@ -51,13 +55,14 @@ test.each([
   [status(302), {}, retrying(10_000)],
   [status(404), { failures: 2 }, retrying(40_000)],
   [status(410), {}, retrying(10_000)],
-  [status(410), { honoursGone: true }, failure('gone')],
-  [status(410), { honoursGone: true, test: true }, failure('exhausted')],
+  [status(410), { dialect: 'standard' }, failure('gone')],
+  [status(410), { dialect: 'standard', test: true }, failure('exhausted')],
   [status(500), { windowLeftMs: 0 }, failure('expired')],
   [status(500), { policy: scheduled, failures: 1, random: 0 }, retrying(30_000)],
   [status(500), { policy: scheduled, failures: 2 }, failure('exhausted')],
   [status(404), { options: { finalCodes: [404] } }, failure('rejected')],
   [status(500), { options: { finalCodes: [404] } }, retrying(10_000)],
+  [status(422), { options: { finalCodes: [422] }, count: 2 }, { ...retrying(0), excused: true }],
   [error('aborted'), { policy: once }, failure('exhausted')],
   [error('connection_reset', { reusedConnection: true }), { policy: once }, failure('exhausted')],
   [error('dns'), {}, retrying(10_000)],

@@ -11,6 +11,7 @@ import {
   type Pending,
   receiverIsUp,
   type Request,
+  type Rules,
   windowEndOf,
 } from './lane.ts';
 import { logCall } from './rate-limit.ts';
@@ -29,25 +30,24 @@ export interface Verdict<Delivery = Pending> {
   batchLimit?: number;
 }
 
-export interface Decision<Delivery extends Pending> {
-  lane: Lane<Delivery>;
-  verdicts: Verdict<Delivery>[];
-}
-
-export type StoredLane = Pick<
-  Lane,
-  'health' | 'calls' | 'pausedByHandUntil' | 'lastSuccessAt' | 'lastFailureAt'
->;
+export type StoredLane = Pick<Lane, 'health' | 'calls' | 'pausedByHandUntil' | 'lastSuccessAt'>;
 
 export const ERASED = "Its event's payload was erased";
-const EXPIRED_UNTRIED = 'Its window ended before it could be sent';
-const INTERRUPTED = 'It is sent at most once, and the worker that was sending it stopped before the answer';
 
+const WHY_UNSENT: Partial<Record<FailureReason, string>> = {
+  erased: ERASED,
+  expired: 'Its window ended before it could be sent',
+  exhausted: 'It is sent at most once, and the worker that was sending it stopped before the answer',
+};
+
+/** `before` is undefined at the first read of a turn. */
 export function afterRead<Delivery extends Pending>(
-  { rules, inFlight }: Pick<Lane<Delivery>, 'rules' | 'inFlight'>,
-  { health, calls, pausedByHandUntil, lastSuccessAt, lastFailureAt }: StoredLane,
-  { at, asked, due, nextDueAt, oldest }: Page<Delivery>,
+  before: Lane<Delivery> | undefined,
+  rules: Rules,
+  read: StoredLane & Page<Delivery>,
 ): Lane<Delivery> {
+  const { health, calls, pausedByHandUntil, at, asked, due, nextDueAt, oldest } = read;
+  const { inFlight = [], lastSuccessAt = read.lastSuccessAt, lastFailureAt } = before ?? {};
   const rank = ({ kind, urgent, attemptsMade, dueAt }: Pending): number => {
     if (urgent) return kind === 'event' ? 1 : 0;
     // Untried deliveries go first after a pause, so that payloads which are always refused cannot renew it.
@@ -56,24 +56,13 @@ export function afterRead<Delivery extends Pending>(
   const waiting = due
     .toSorted((a, b) => rank(a) - rank(b) || a.dueAt - b.dueAt || a.id - b.id)
     .slice(0, asked);
+  // prettier-ignore
   return {
-    rules,
-    inFlight,
-    health,
-    calls,
-    pausedByHandUntil,
-    lastSuccessAt,
-    lastFailureAt,
-    at,
-    asked,
-    nextDueAt,
+    rules, inFlight, health, calls, pausedByHandUntil, lastSuccessAt, lastFailureAt, at, asked, nextDueAt,
     waiting,
     oldest: waiting.some(({ id }) => id === oldest?.id) ? undefined : oldest,
     cutShort: due.length >= asked,
-    used: false,
-    woken: false,
-    outdated: false,
-    disableBecause: undefined,
+    used: false, woken: false, outdated: false, disableBecause: undefined,
   };
 }
 
@@ -87,19 +76,22 @@ export function afterSend<Delivery extends Pending>(
 }
 
 /** For deliveries that end without a request. One that expires keeps the message of its last attempt. */
-export function afterFail<Delivery extends Pending>(
-  lane: Lane<Delivery>,
+export function verdictsUnsent<Delivery extends Pending>(
   failed: Delivery[],
   failureReason: FailureReason,
-): Decision<Delivery> {
-  const verdicts = failed.map((delivery): Verdict<Delivery> => {
-    const { attemptsMade, failures } = delivery;
-    const expired = attemptsMade === 0 ? EXPIRED_UNTRIED : undefined;
-    const errorMessage =
-      failureReason === 'expired' ? expired : failureReason === 'erased' ? ERASED : INTERRUPTED;
-    return { delivery, sent: false, status: 'failure', failureReason, errorMessage, failures };
+): Verdict<Delivery>[] {
+  return failed.map((delivery) => {
+    const keepsMessage = failureReason === 'expired' && delivery.attemptsMade > 0;
+    const errorMessage = keepsMessage ? undefined : WHY_UNSENT[failureReason];
+    return {
+      delivery,
+      sent: false,
+      status: 'failure',
+      failureReason,
+      errorMessage,
+      failures: delivery.failures,
+    };
   });
-  return { lane: { ...lane, outdated: true }, verdicts };
 }
 
 /** There is an answer for each delivery. They share `random`, in [0, 1), so that they come due again together. */
@@ -109,7 +101,7 @@ export function afterAnswers<Delivery extends Pending>(
   answers: Answer[],
   now: number,
   random: number,
-): Decision<Delivery> {
+): { lane: Lane<Delivery>; verdicts: Verdict<Delivery>[] } {
   const { deliveries, heldBack } = request;
   const [first] = deliveries as [Delivery];
   // The answer for the request as a whole, which is a success if the receiver took any of it.

@@ -1,30 +1,30 @@
 // How a worker takes a lane's lease, and reads the lane and a page of its queue.
-import type { JsonText, Page, Pending, StoredEvent, StoredLane, Webhook } from '@hooklane/core';
+import type { Delivery, JsonText, Page, Pending, StoredEvent, StoredLane, Webhook } from '@hooklane/core';
 import type { Queryable } from '../database.ts';
-import { PAYLOAD_BYTES } from '../events/payload.ts';
+import { envelopeOf } from '../events/event-row.ts';
+import { PAYLOAD_BYTES, unpackPayload } from '../events/payload.ts';
 import { epochMs, milliseconds, prepared } from '../statement.ts';
 import { DEFINITION_BYTES, type LaneId, type WebhookRow } from '../webhooks/webhook-row.ts';
 import { LISTS, sameKeyAs } from './queue.ts';
 import { LOCK_IF_FREE, REVISION } from './revise-lanes.ts';
 
-/** The parts of a delivery that can be large. One of `payload` and `packed`, which is in base64, is set. */
-export interface Content {
+/** The parts of a delivery that can be large. `packed` is in base64. */
+interface Content {
   payload?: JsonText | null;
   packed?: string | null;
   context?: string | null;
   triggers?: string[] | null;
 }
 
+/** `bytes` is the size of its payload. */
 export interface DueDelivery extends Pending {
   uuid: string;
   /** Rises with each manual retry. */
   revision: number;
   traceparent?: string;
   event: Pick<StoredEvent, 'name'> & { uuid: string; key: string; target: string; createdAt: number };
-  payloadBytes: number;
-  /** With the payload's. */
   contentBytes: number;
-  /** Left out where the page would grow too large, for `loadContent`. */
+  /** Left out where the page would grow too large, for `loadDeliveries`. */
   content?: Content;
 }
 
@@ -55,15 +55,15 @@ const DELIVERY = `json_build_array(
     SELECT to_json(content) FROM (SELECT ${CONTENT}) AS content) END)`;
 
 // prettier-ignore
-function deliveryOf([
+function dueDeliveryOf([
   id, uuid, kind, revision, traceparent, key, previous, urgent, forced, started, erased, attemptsMade, failures,
-  batchLimit, dueAt, windowStartedAt, eventUuid, eventKey, name, target, createdAt, payloadBytes, contentBytes, content,
+  batchLimit, dueAt, windowStartedAt, eventUuid, eventKey, name, target, createdAt, bytes, contentBytes, content,
 ]: unknown[]): DueDelivery {
   return {
     id, uuid, kind, revision, urgent, forced, started, erased, attemptsMade, failures, dueAt, windowStartedAt,
     key: key ?? undefined, previous: previous ?? undefined, batchLimit: batchLimit ?? undefined,
     traceparent: traceparent ?? undefined, event: { uuid: eventUuid, key: eventKey, name, target, createdAt },
-    bytes: payloadBytes, payloadBytes, contentBytes, content: content ?? undefined,
+    bytes, contentBytes, content: content ?? undefined,
   } as DueDelivery;
 }
 
@@ -98,7 +98,11 @@ type LaneRow = Omit<LaneRecord, 'due' | 'oldest'> &
 function recordOf(row: LaneRow): LaneRecord {
   const { uuid, enabled, dialect, subscription, delivery, sealed, due = [], oldest } = row;
   const webhook = sealed && { uuid, enabled, dialect, subscription, delivery, sealed };
-  return Object.assign(row, { webhook, due: due.map(deliveryOf), oldest: oldest && deliveryOf(oldest) });
+  return Object.assign(row, {
+    webhook,
+    due: due.map(dueDeliveryOf),
+    oldest: oldest && dueDeliveryOf(oldest),
+  });
 }
 
 const CLAIM_LANES = prepared(
@@ -129,6 +133,8 @@ export interface PageQuery {
   lane: LaneId;
   /** How many deliveries to read of each list. */
   size: number;
+  /** The uuids of those that are in flight. */
+  except?: string[];
 }
 
 /** An `owner` must ask for each lane only once at a time. */
@@ -162,13 +168,10 @@ const READ_LANES = prepared(
 );
 
 /** How a holder reads on. It writes and locks nothing. A lane that has been removed gives undefined. */
-export async function readLanes(
-  db: Queryable,
-  asked: (PageQuery & { inFlight: string[] })[],
-): Promise<(LaneRecord | undefined)[]> {
+export async function readLanes(db: Queryable, asked: PageQuery[]): Promise<(LaneRecord | undefined)[]> {
   const values = [
     JSON.stringify(asked, ['lane', 'size']),
-    JSON.stringify(asked.flatMap(({ inFlight }) => inFlight)),
+    JSON.stringify(asked.flatMap(({ except = [] }) => except)),
   ];
   const records = new Map(
     (await db.query<LaneRow>(READ_LANES, values)).map((row) => [row.lane, recordOf(row)]),
@@ -183,8 +186,42 @@ const LOAD_CONTENT = prepared(
      LATERAL (SELECT payload, packed, context FROM events WHERE uuid = event_uuid AND erased_at IS NULL OFFSET 0) AS event`,
 );
 
-/** What a page left out, by the deliveries' uuids. One that has been erased or deleted since has no entry. */
-export async function loadContent(db: Queryable, uuids: string[]): Promise<Map<string, Content>> {
-  const rows = await db.query<Content & { uuid: string }>(LOAD_CONTENT, [JSON.stringify(uuids)]);
-  return new Map(rows.map((row) => [row.uuid, row]));
+/** The deliveries as a request needs them. Undefined if the payload of one has been erased since it was read. */
+export async function loadDeliveries(db: Queryable, due: DueDelivery[]): Promise<Delivery[] | undefined> {
+  const missing = due.filter(({ content }) => !content).map(({ uuid }) => uuid);
+  const rows =
+    missing.length > 0
+      ? await db.query<Content & { uuid: string }>(LOAD_CONTENT, [JSON.stringify(missing)])
+      : [];
+  if (rows.length < missing.length) return undefined;
+  const loaded = new Map(rows.map((row) => [row.uuid, row]));
+  return due.map((delivery) => deliveryOf(delivery, delivery.content ?? loaded.get(delivery.uuid)!));
+}
+
+/** Without a payload in `content`, its payload is empty text. */
+export function deliveryOf(
+  due: DueDelivery,
+  { payload: plain, packed, context, triggers }: Content,
+): Delivery {
+  const { name, key, target, createdAt } = due.event;
+  const payload =
+    unpackPayload({ payload: plain, packed: packed ? Buffer.from(packed, 'base64') : null }) ??
+    ('' as JsonText);
+  const event = envelopeOf({
+    key,
+    target,
+    name,
+    context,
+    payload,
+    createdAt: new Date(Math.round(createdAt)),
+  });
+  const { uuid, id, kind, traceparent } = due;
+  return {
+    uuid,
+    id: String(id),
+    test: kind !== 'event',
+    event,
+    triggers: triggers ?? undefined,
+    traceparent,
+  };
 }

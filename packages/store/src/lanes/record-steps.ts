@@ -1,5 +1,5 @@
 // All that a lane's holder writes, in one statement that it shares with other lanes.
-import type { ErrorKind, StoredLane, Verdict } from '@hooklane/core';
+import { type ErrorKind, type Lane, throttledUntil, type Verdict } from '@hooklane/core';
 import { binaryArray } from '../binary-array.ts';
 import type { Queryable } from '../database.ts';
 import type { SealedTranscript } from '../deliveries/transcripts.ts';
@@ -32,8 +32,9 @@ export interface Step extends Pick<LaneRecord, 'lane' | 'revision' | 'resets'> {
   runLength: number;
   /** Deliveries that must not be sent twice, and are about to be sent unless the lane has been revised. */
   starting?: string[];
-  /** Renews the lease, or with `release` ends it. A busy lane leaves it out of most steps, to spare the row. */
-  state?: StoredLane & { throttledUntil?: number; release: boolean; dueAt?: number };
+  /** Saves the lane's health and renews its lease, or with `release` gives the lane back. */
+  state?: Lane;
+  release?: { dueAt?: number };
 }
 
 /** A step that is not `written` has changed nothing: its lane was `locked` for now, or its lease is `lost`. */
@@ -183,9 +184,7 @@ export async function recordSteps(
     states: steps.some(({ state }) => state),
   });
   const rows = await db.query<Recorded & { lane: LaneId }>(statement, [
-    JSON.stringify(
-      steps.map(({ results, state, ...step }) => Object.assign(step, state, state?.health, { leaseMs })),
-    ),
+    JSON.stringify(steps.map((step) => stepJson(step, leaseMs))),
     owner,
     JSON.stringify(all.map(({ lane, verdict, attempt }) => verdictJson(lane, verdict, attempt))),
     binaryArray(
@@ -206,6 +205,21 @@ export async function recordSteps(
   return steps.map(({ lane }) => recorded.get(lane));
 }
 
+function stepJson({ results, state, release, ...step }: Step, leaseMs: number): object {
+  if (!state) return step;
+  const { health, calls, rules, at, lastSuccessAt, lastFailureAt } = state;
+  const times = { lastSuccessAt, lastFailureAt, throttledUntil: throttledUntil(calls, rules.rateLimit, at) };
+  return {
+    leaseMs,
+    calls,
+    release: release !== undefined,
+    dueAt: release?.dueAt,
+    ...step,
+    ...health,
+    ...times,
+  };
+}
+
 function verdictJson(lane: LaneId, verdict: Verdict<DueDelivery>, attempt?: NewAttempt): object {
   const { delivery, status, failureReason, errorMessage, failures, retryAt, batchLimit } = verdict;
   const { uuid, revision, attemptsMade } = delivery;
@@ -216,4 +230,21 @@ function verdictJson(lane: LaneId, verdict: Verdict<DueDelivery>, attempt?: NewA
     lane, uuid, revision, status, failureReason, errorMessage, failures, retryAt, batchLimit,
     number, startedAt, durationMs, statusCode, errorKind, partId,
   };
+}
+
+/** Gives the indexes of the leases that it has renewed. It passes over a lane that is locked. */
+export async function renewLeases(
+  db: Queryable,
+  owner: string,
+  leaseMs: number,
+  leases: Pick<Step, 'lane' | 'fence'>[],
+): Promise<number[]> {
+  const rows = await db.query<{ index: number }>(
+    `UPDATE lanes SET lease_until = now() + ${milliseconds('$3')}
+     FROM json_to_recordset($1) AS lease(lane bigint, fence bigint, index integer), LATERAL (
+       SELECT FROM lanes WHERE (webhook_id, lease_number, lease_owner) = (lane, fence, $2) FOR NO KEY UPDATE SKIP LOCKED) AS held
+     WHERE webhook_id = lane RETURNING index`,
+    [JSON.stringify(leases.map(({ lane, fence }, index) => ({ lane, fence, index }))), owner, leaseMs],
+  );
+  return rows.map(({ index }) => index);
 }

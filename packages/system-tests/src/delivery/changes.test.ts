@@ -50,10 +50,9 @@ describeOnBothQueues('changes to a webhook', (queue) => {
 
   test('a backlog that is too deep for one request is failed by the worker, due or not', async () => {
     const { webhook, answer } = await inMidSlice(10_500, { delivery: { timeoutSeconds: 60 } });
-    const ofWebhook = 'webhook_id = (SELECT id FROM webhooks WHERE uuid = $1)';
     await query(
       stack.databaseUrl,
-      `UPDATE deliveries SET failures = 1, next_attempt_at = now() + interval '1 hour' WHERE ${ofWebhook}`,
+      `UPDATE pending SET due_at = now() + interval '1 hour' WHERE lane = (SELECT id FROM webhooks WHERE uuid = $1)`,
       [webhook.uuid],
     );
     await END.disabled(webhook);

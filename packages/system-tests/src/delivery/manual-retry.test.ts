@@ -67,6 +67,8 @@ describeOnBothQueues('sending again', (queue) => {
         `UPDATE deliveries SET created_at = created_at - interval '8 days', window_started_at = now() - interval '8 days' WHERE uuid = $1`,
         [delivery.uuid],
       );
+      // The lane looks at its deliveries again, as it would have when the window ended.
+      await stack.api.post(`${webhook.href}/resume`).expect(200);
       expect(await webhook.settled()).toMatchObject([{ failureReason: 'expired', attemptsMade: 1 }]);
 
       await retry(delivery);

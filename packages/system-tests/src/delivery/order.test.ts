@@ -34,17 +34,15 @@ describeOnBothQueues('an ordered webhook', (queue) => {
 
   test('frees what stood behind a failing delivery when it stops keeping order', async () => {
     const webhook = await stack.addWebhook(ordered([3600]), (request) => (dataOf(request) === 0 ? 500 : 200));
-    await publishAll(stack, webhook, range(3));
+    await publishAll(stack, webhook, range(30));
     await attempted(webhook, 1);
-    // As it does by itself, once the ids have settled.
-    await query(
-      stack.databaseUrl,
-      'UPDATE lanes SET bookmark = (SELECT max(id) + 1 FROM deliveries) WHERE due_at IS NOT NULL',
+    await waitFor(
+      async () => (await query(stack.databaseUrl, 'SELECT FROM pending WHERE parked')).length > 0,
     );
 
     await webhook.edit({ delivery: { retrySchedule: [3600] } });
-    await waitFor(() => arrivals(webhook).length === 3);
-    expect(arrivals(webhook)).toEqual([0, 1, 2]);
+    await waitFor(() => arrivals(webhook).length === 30);
+    expect(arrivals(webhook)).toEqual(range(30));
   });
 
   test('moves on when the failing delivery is exhausted', async () => {

@@ -139,6 +139,8 @@ describeOnBothQueues('in a paused lane', (queue) => {
     await stack.api.post(`${webhook.href}/replay`).expect(202, { count: 2 });
     expect(await webhook.settled(2)).toMatchObject(expired);
     expect(await statusOf(stack, webhook)).toMatchObject({ paused: true, pending: 0, oldestPendingAt: null });
-    await waitFor(() => stack.logs.some(({ message }) => message === 'Deliveries expired'));
+    await waitFor(() =>
+      stack.logs.some(({ message, reason }) => message === 'A delivery failed' && reason === 'expired'),
+    );
   });
 });

@@ -1,9 +1,10 @@
 import { randomBytes } from 'node:crypto';
-import { buildIndexes, erasePayload, openDatabase } from '@hooklane/store';
+import { timeOrderedUuid, toJson } from '@hooklane/core';
+import { buildIndexes, erasePayload, insertEvents, openDatabase } from '@hooklane/store';
 import { query, waitFor } from '@hooklane/testkit';
 import pg from 'pg';
 import { useStack } from '../test/stack.ts';
-import { arrivals, attempted, holdNext, passThroughLane, publishAll } from './test/lanes.ts';
+import { arrivals, attempted, holdNext, publishAll, range } from './test/lanes.ts';
 
 const stack = useStack({ env: { HOOKLANE_PAUSE_AFTER: '0' } });
 
@@ -88,34 +89,20 @@ test('erasing one event of a batch erases all that was said in it, and no other 
 
 test('a delivery that commits late is sent, and before the next of its key', async () => {
   const webhook = await stack.addWebhook({ delivery: { ordered: true } });
-  const late = await stack.api.post('/events').send({ name: 'unheard', payload: 'late' });
-  const slow = new pg.Client(stack.databaseUrl);
-  await slow.connect();
-  try {
-    await slow.query('BEGIN');
-    await slow.query(
-      `INSERT INTO deliveries (uuid, webhook_id, event_uuid, event_name, targeted)
-       SELECT gen_random_uuid(), webhooks.id, events.uuid, name, false FROM webhooks, events
-       WHERE webhooks.uuid = $1 AND key = $2`,
-      [webhook.uuid, late.body.id],
-    );
-    // Over a second of sending gives the bookmark every chance to pass it.
-    let sent = 0;
-    for (const until = Date.now() + 1200; Date.now() < until; await webhook.received(++sent))
-      await webhook.publish('early');
-    await slow.query('COMMIT');
-    await webhook.publish('next');
-    await webhook.settled(sent + 2);
-  } finally {
-    await slow.end();
-  }
-  expect(arrivals(webhook).slice(-2)).toEqual(['late', 'next']);
-
-  const passed = `SELECT FROM lanes JOIN deliveries USING (webhook_id) JOIN events ON events.uuid = event_uuid
-                  WHERE key = $1 AND bookmark > id`;
-  await waitFor(
-    async () => (await passThroughLane(stack, webhook)) && (await sql(passed, [late.body.id])).length === 1,
+  const [{ lane }] = await sql('SELECT id AS lane FROM webhooks WHERE uuid = $1', [webhook.uuid]);
+  const event = { name: webhook.event, payload: toJson('late') };
+  await withStore((db) =>
+    db.transaction(async (tx) => {
+      await insertEvents(tx, [
+        { uuid: timeOrderedUuid(Date.now()), event, deliveries: [{ lane, targeted: false }] },
+      ]);
+      await publishAll(stack, webhook, range(50));
+      await webhook.settled(50);
+    }),
   );
+  await webhook.publish('next');
+  await webhook.settled(52);
+  expect(arrivals(webhook).slice(-2)).toEqual(['late', 'next']);
 });
 
 test('a fan-out that is too large for a group is stored whole, beside small events', async () => {

@@ -102,7 +102,7 @@ describeWith('redis-server', 'worker processes', () => {
     const clients = [1, 2].map(() => cleanUp.add(new pg.Client(stack.databaseUrl), (it) => it.end()));
     const [first, second] = clients as [pg.Client, pg.Client];
     await Promise.all(clients.map((client) => client.connect()));
-    const lock = 'BEGIN; SELECT FROM lanes FOR NO KEY UPDATE';
+    const lock = 'BEGIN; LOCK lanes IN EXCLUSIVE MODE';
     const heldUp = (ms: number) =>
       waitFor(async () => {
         const sql = `SELECT FROM pg_stat_activity WHERE datname = current_database() AND query <> $1

@@ -16,6 +16,7 @@ import {
 import type { Context } from '../context.ts';
 import { createHttpDestination } from '../destinations/http.ts';
 import { repeat } from '../every.ts';
+import { keepLeases } from './leases.ts';
 import { createScheduler, type Scheduler } from './scheduler.ts';
 import { bytesToStart, takeTurn, type TurnTools } from './turn.ts';
 
@@ -36,6 +37,7 @@ export function runLanes(context: Context, waker: Waker): Lanes {
   const { id, db, settings, report } = context;
   const tools: TurnTools = {
     ...context,
+    leases: new Set(),
     destination: createHttpDestination(context),
     claim: createBatcher({ ...SHARED, flush: (asked) => claimLanes(db, id, settings.leaseMs, asked) }),
     read: createBatcher({ ...SHARED, weigh: ({ size }) => size, flush: (asked) => readLanes(db, asked) }),
@@ -57,14 +59,18 @@ export function runLanes(context: Context, waker: Waker): Lanes {
         found && { owner: found.owner, standing: found.standing, bytes: bytesToStart(found.definitionBytes) }
       );
     },
-    async turn(lane, grant, bytes) {
-      const { dueInMs, needsBytes } = (await takeTurn(tools, lane, grant, bytes).catch(giveUp)) ?? {};
-      if (dueInMs === undefined) return needsBytes;
+    async turn(lane, grant) {
+      const dueInMs = await takeTurn(tools, lane, grant).catch(giveUp);
+      if (dueInMs === undefined) return;
       if (dueInMs > 0) scheduler.wakeIn(lane, dueInMs);
       // Going to the back of the shared queue is what spreads busy lanes over the workers.
       else (waker.isReachable() ? waker : scheduler).wake([lane]);
     },
   });
+
+  // Renewal outlasts the worker's own stop signal, since requests in flight are finished first.
+  const stopped = new AbortController();
+  const renewing = keepLeases(context, tools.leases, stopped.signal);
 
   // From here on a turn would only take its lane and give it back.
   context.stopping.addEventListener('abort', () => void scheduler.stop());
@@ -74,6 +80,8 @@ export function runLanes(context: Context, waker: Waker): Lanes {
     load: scheduler.load,
     async stop() {
       waker.wake(await scheduler.stop());
+      stopped.abort();
+      await renewing;
       tools.destination.close();
     },
   };

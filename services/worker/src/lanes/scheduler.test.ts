@@ -1,18 +1,21 @@
 import { jest } from '@jest/globals';
-import { createScheduler } from './scheduler.ts';
+import { createScheduler, type Grant } from './scheduler.ts';
 
 beforeEach(() => void jest.useFakeTimers());
 afterEach(() => void jest.useRealTimers());
 
-/** A scheduler whose turns last until they are ended by name. A lane's first letter picks its standing. */
-function setUp(concurrency: number, standings: Record<string, any> = {}) {
+/** A scheduler whose turns last until they are ended by name. A lane's first letter picks its profile. */
+function setUp(slots: number, profiles: Record<string, any> = {}, { startAtOnce = true } = {}) {
   const turns: string[] = [];
   const enders = new Map<string, () => void>();
+  const grants = new Map<string, Grant>();
   const scheduler = createScheduler({
-    capacity: concurrency,
-    standingOf: async (lane) => standings[lane[0]!],
-    turn(lane) {
+    capacity: { slots, bytes: 100_000 },
+    profileOf: async (lane) => ({ owner: lane, standing: 'healthy', bytes: 1, ...profiles[lane[0]!] }),
+    turn(lane, grant) {
       turns.push(lane);
+      grants.set(lane, grant);
+      if (startAtOnce) void Promise.resolve().then(grant.started);
       return new Promise((resolve) => enders.set(lane, resolve));
     },
   });
@@ -26,14 +29,17 @@ function setUp(concurrency: number, standings: Record<string, any> = {}) {
       await jest.advanceTimersByTimeAsync(0);
     }
   }
-  return { ...scheduler, wake, turns, end };
+  const resize = (lane: string, bytes: number, slots = 1) => grants.get(lane)!.resize({ slots, bytes });
+  return { ...scheduler, wake, turns, end, grants, resize };
 }
+
+const many = (letter: string, count: number) =>
+  Array.from({ length: count }, (_, index) => `${letter}${index}`);
 
 test('lanes get their turns in order of arrival, within the concurrency', async () => {
   const { wake, load, turns, end } = setUp(2);
   await wake(['a', 'b', 'c', 'd', 'c']);
   expect([turns, load()]).toEqual([['a', 'b'], { running: 2, waiting: 2 }]);
-
   await end('b', 'a', 'c', 'd');
   expect([turns, load()]).toEqual([['a', 'b', 'c', 'd'], { running: 0, waiting: 0 }]);
 });
@@ -52,23 +58,14 @@ test('a lane never has two turns at once, even with room for them', async () => 
   expect(turns).toEqual(['a', 'b']);
 });
 
-test("only the earliest of a lane's timers rings, and another can then be set", async () => {
-  const { wakeIn, turns, end } = setUp(50);
-  for (const ms of [300, 100, 200]) wakeIn('a', ms);
-  jest.advanceTimersByTime(99);
+test("a lane's latest timer replaces the one before, and a long wait is left to the sweeper", async () => {
+  const { wakeIn, turns } = setUp(50);
+  for (const ms of [100, 300]) wakeIn('a', ms);
+  await jest.advanceTimersByTimeAsync(299);
   expect(turns).toEqual([]);
-  jest.advanceTimersByTime(1);
-  await end('a');
-  jest.advanceTimersByTime(1000);
+  await jest.advanceTimersByTimeAsync(1);
   expect(turns).toEqual(['a']);
-
-  wakeIn('a', 500);
-  jest.advanceTimersByTime(500);
-  expect(turns).toEqual(['a', 'a']);
-});
-
-test('a long wait is left to the sweeper', () => {
-  setUp(1).wakeIn('a', 3_600_000);
+  wakeIn('b', 3_600_000);
   expect(jest.getTimerCount()).toBe(0);
 });
 
@@ -82,28 +79,73 @@ test('stopping waits for the turns that run, starts none, and hands back the lan
   wakeIn('d', 10);
   await jest.advanceTimersByTimeAsync(100);
   expect(stopped).not.toHaveBeenCalled();
-
   await end('a');
   expect(stopped).toHaveBeenCalledWith(['b', 'a']);
   expect(turns).toEqual(['a']);
 });
 
-const many = (letter: string, count: number) =>
-  Array.from({ length: count }, (_, index) => `${letter}${index}`);
-
 test.each([
-  ['one target', { h: { target: 'hog', standing: 'untried' }, q: { target: 'quiet', standing: 'untried' } }],
-  ['no target', { h: { standing: 'untried' }, q: { standing: 'untried' } }],
-  ['failing receivers', { h: { standing: 'failing' }, q: { standing: 'healthy' } }],
-])('2,500 hanging lanes of %s leave room for a newcomer', async (_, standings) => {
-  const { wake, turns } = setUp(1000, standings);
+  ['one owner', { h: { owner: 'hog', standing: 'untried' }, q: { standing: 'untried' } }],
+  ['one owner that was healthy', { h: { owner: 'hog' } }],
+  ['one failing owner', { h: { owner: 'hog', standing: 'failing' }, q: { standing: 'failing' } }],
+  ['as many untried owners', { h: { standing: 'untried' } }],
+  ['as many failing owners', { h: { standing: 'failing' }, q: { standing: 'untried' } }],
+])('2,500 hanging lanes of %s leave room for a newcomer', async (_, profiles) => {
+  const { wake, turns } = setUp(1000, profiles);
   await wake(many('h', 2500));
   await wake(['q']);
   expect(turns.at(-1)).toBe('q');
 });
 
-test('a target that is alone gets nine tenths of a worker', async () => {
-  const { wake, load } = setUp(1000, { h: { target: 'alone', standing: 'healthy' } });
+test('an owner who is alone gets nine tenths of a worker', async () => {
+  const { wake, load } = setUp(1000, { h: { owner: 'alone' } });
   await wake(many('h', 2500));
   expect(load()).toEqual({ running: 900, waiting: 1600 });
+});
+
+test('owners take turns, however many lanes each has waiting', async () => {
+  const { wake, turns, end } = setUp(1, { a: { owner: 'a' }, b: { owner: 'b' } });
+  await wake([...many('a', 4), ...many('b', 2)]);
+  await end('a0', 'a1', 'b0', 'a2', 'b1');
+  expect(turns).toEqual(['a0', 'a1', 'b0', 'a2', 'b1', 'a3']);
+});
+
+test("a lane does not wait until another owner's fan-out has started", async () => {
+  const { wake, turns, grants } = setUp(1000, { h: { owner: 'hog' } }, { startAtOnce: false });
+  await wake(many('h', 500));
+  await wake(['q']);
+  expect(turns.length).toBeLessThan(50);
+  for (const lane of ['h0', 'h1']) grants.get(lane)!.started();
+  expect(turns).toContain('q');
+});
+
+test("one owner's memory ends at the reserve, which another can still use", async () => {
+  const { wake, resize } = setUp(1000, { a: { owner: 'a' } });
+  await wake(['a0', 'a1', 'b']);
+  expect([resize('a0', 70_000), resize('a1', 10_000), resize('b', 10_000)]).toEqual([true, false, true]);
+  expect([resize('a0', 10), resize('a1', 10_000)]).toEqual([true, true]);
+});
+
+test('a turn that ends for want of memory gets the next once there is that much, and keeps it', async () => {
+  const { wake, resize, end, turns } = setUp(1000, { a: { owner: 'a' } });
+  await wake(['a0', 'a1']);
+  expect([resize('a0', 70_000), resize('a1', 50_000)]).toEqual([true, false]);
+  await end('a1');
+  expect(turns).toEqual(['a0', 'a1']);
+
+  resize('a0', 10);
+  expect(turns).toEqual(['a0', 'a1', 'a1']);
+  expect([resize('a1', 10), resize('a0', 70_000), resize('a1', 50_000)]).toEqual([true, false, true]);
+});
+
+test('a lane that needs more than the whole worker gets it when it is alone', async () => {
+  const { wake, resize } = setUp(10);
+  await wake(['a']);
+  expect(resize('a', 500_000)).toBe(true);
+});
+
+test('a turn is only asked to make way where its own pool is nearly full', async () => {
+  const { wake, grants } = setUp(100, { f: { owner: 'hog', standing: 'failing' } });
+  await wake([...many('f', 60), 'q']);
+  expect(['f0', 'q'].map((lane) => grants.get(lane)!.isContended())).toEqual([true, false]);
 });

@@ -15,23 +15,22 @@ export interface Amount {
 
 /** A turn's part of the worker. */
 export interface Grant {
-  /** Changes what the turn holds, and says whether that was allowed. Less is always allowed. */
+  /** Changes what the turn holds, if that is allowed. A turn that ends on a refusal gets the next with that much. */
   resize(amount: Amount): boolean;
-  /** The turn says so once it has its lane and has begun to send. */
+  /** The turn says so once it has claimed its lane. */
   started(): void;
   /** Whether other lanes wait for what this turn holds. */
   isContended(): boolean;
   /** Set when the lane is woken during its turn. The turn clears it as it reads the lane again. */
   woken: boolean;
-  onWake?(): void;
+  interrupt?(): void;
 }
 
 export interface SchedulerOptions {
   capacity: Amount;
   /** Neither of these rejects. `bytes` is what the lane's turn needs to start. */
   profileOf(lane: LaneId): Promise<Profile | undefined>;
-  /** Resolves with the bytes that the lane needs to go on, if its turn ended for want of them. */
-  turn(lane: LaneId, grant: Grant, bytes: number): Promise<number | undefined>;
+  turn(lane: LaneId, grant: Grant): Promise<void>;
 }
 
 export interface Scheduler {
@@ -43,7 +42,8 @@ export interface Scheduler {
   stop(): Promise<LaneId[]>;
 }
 
-type Profile = Pick<LaneProfile, 'owner' | 'standing'> & { bytes: number };
+/** `keptBytes` is what the lane's last turn was refused. */
+type Profile = Pick<LaneProfile, 'owner' | 'standing'> & { bytes: number; keptBytes?: number };
 
 /** Each pool's share of the worker. A lane is charged to the pool of its standing, and to those before that. */
 const SHARES = { healthy: 1, untried: 0.95, failing: 0.5 };
@@ -123,7 +123,7 @@ export function createScheduler({ capacity, profileOf, turn }: SchedulerOptions)
       const grant = running.get(lane)?.grant;
       if (grant) {
         grant.woken = true;
-        grant.onWake?.();
+        grant.interrupt?.();
       } else if (!waiting.has(lane)) {
         waiting.add(lane);
         void profileOf(lane).then((profile) => (profile ? enqueue(lane, profile) : waiting.delete(lane)));
@@ -146,7 +146,8 @@ export function createScheduler({ capacity, profileOf, turn }: SchedulerOptions)
     for (const pool of rotation) {
       for (const [owner, queue] of pool.free.slots > 0 && healthy.free.slots > 0 ? pool.queues : []) {
         const [lane, profile] = queue.entries().next().value as [LaneId, Profile];
-        if (!allowed(profile, NOTHING, { slots: 1, bytes: profile.bytes })) continue;
+        if (!allowed(profile, NOTHING, { slots: 1, bytes: profile.bytes + (profile.keptBytes ?? 0) }))
+          continue;
         queue.delete(lane);
         pool.queues.delete(owner);
         if (queue.size > 0) pool.queues.set(owner, queue);
@@ -160,8 +161,9 @@ export function createScheduler({ capacity, profileOf, turn }: SchedulerOptions)
   }
 
   function start(lane: LaneId, profile: Profile): void {
-    const pools = poolsOf[profile.standing];
+    const [pools, { keptBytes = 0 }] = [poolsOf[profile.standing], profile];
     let held = NOTHING;
+    let refusedBytes = 0;
     function hold(amount: Amount): void {
       const frees = amount.slots < held.slots || amount.bytes < held.bytes;
       for (const pool of pools) pool.charge(profile.owner, held, amount);
@@ -169,19 +171,24 @@ export function createScheduler({ capacity, profileOf, turn }: SchedulerOptions)
       if (frees) admit();
     }
     const grant: Grant = {
-      resize: (amount) => allowed(profile, held, amount) && (hold(amount), true),
+      resize({ slots, bytes }) {
+        const amount = { slots, bytes: Math.max(bytes, keptBytes) };
+        refusedBytes = allowed(profile, held, amount) ? 0 : bytes;
+        if (refusedBytes === 0) hold(amount);
+        return refusedBytes === 0;
+      },
       started: () => void (starting.delete(lane) && admit()),
       isContended: () => waiting.size > 0 && pools.some((pool) => pool.isNearlyFull()),
       woken: false,
     };
     waiting.delete(lane);
     starting.add(lane);
-    hold({ slots: 1, bytes: profile.bytes });
-    const ended = turn(lane, grant, profile.bytes).then((bytes) => {
+    hold({ slots: 1, bytes: profile.bytes + keptBytes });
+    const ended = turn(lane, grant).then(() => {
       running.delete(lane);
       starting.delete(lane);
       hold(NOTHING);
-      if (bytes !== undefined) enqueue(lane, { ...profile, bytes });
+      if (refusedBytes > 0) enqueue(lane, { ...profile, keptBytes: refusedBytes });
       else if (grant.woken) wake([lane]);
     });
     running.set(lane, { grant, ended });

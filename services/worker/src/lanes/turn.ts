@@ -2,13 +2,12 @@
  * A turn is one worker's time on one lane: take the lease, ask the policy (next-step.ts in core), do as it says,
  * record what came of it, and ask again. An answer is always recorded before another request starts in its place.
  *
- * A turn asks the scheduler before it holds more memory. If that is refused, it waits for its own answers. With
- * none to wait for, it gives the lane back, so no turn holds memory while it waits for that of another.
+ * A turn asks the scheduler before it holds more. If that is refused, it waits for its own answers. With none to
+ * wait for, it gives the lane back, so that no turn keeps memory while it waits for the memory of another.
  */
 import { setTimeout as sleep } from 'node:timers/promises';
-import * as policy from '@hooklane/core';
-import type { Delivery, JsonText, Lane, NextStep, Request, Webhook } from '@hooklane/core';
-import * as store from '@hooklane/store';
+import type { Delivery, Lane, NextStep, Request, Webhook } from '@hooklane/core';
+import * as core from '@hooklane/core';
 import type {
   Claim,
   DueDelivery,
@@ -19,9 +18,10 @@ import type {
   Result,
   Step,
 } from '@hooklane/store';
+import * as store from '@hooklane/store';
 import type { Context } from '../context.ts';
-import type { Channel, Destination, Message } from '../destinations/destination.ts';
-import { Lease, type Moment, moment } from './lease.ts';
+import type { Channel, Destination, Message, Reply } from '../destinations/destination.ts';
+import { Lease, moment } from './leases.ts';
 import { observe } from './observe.ts';
 import type { Grant } from './scheduler.ts';
 
@@ -34,333 +34,271 @@ const PAGE = { first: 4, growth: 4, largest: 128 };
 /** Memory: for a row of a page, and as a multiple of stored text, which is held in several forms. */
 const [ROW_BYTES, TEXT_COPIES] = [2048, 4];
 
-const [LOCKED_PAUSE_MS, OUTAGE_PAUSE_MS] = [10, 250];
+/** How soon to ask again: for a lane that is locked, and for Postgres or memory. */
+const [SHORT_PAUSE_MS, PAUSE_MS] = [10, 250];
 
 /** A request that has waited longer than this for its record is signed again. */
 const FRESH_SIGNATURE_MS = 1000;
 
 export interface TurnTools extends Context {
   destination: Destination;
+  leases: Set<Lease>;
   /** Lanes that call one of these at the same time share a statement. */
   claim(query: PageQuery): Promise<Claim>;
-  read(query: PageQuery & { inFlight: string[] }): Promise<LaneRecord | undefined>;
+  read(query: PageQuery): Promise<LaneRecord | undefined>;
   record(step: Step): Promise<Recorded | undefined>;
 }
 
-/** When the lane needs another turn, if it does, or else the memory without which it cannot go on. */
-export type Ending = { dueInMs?: number; needsBytes?: number };
-
-const pageBytes = (rows: number): number => rows * ROW_BYTES + store.PAGE_CONTENT_BYTES * TEXT_COPIES;
+const bytesOf = (rows: number, textBytes: number): number => rows * ROW_BYTES + textBytes * TEXT_COPIES;
+const uuidsOf = (deliveries: DueDelivery[]): string[] => deliveries.map(({ uuid }) => uuid);
 
 export const bytesToStart = (definitionBytes: number): number =>
-  definitionBytes * TEXT_COPIES + pageBytes(PAGE.first);
+  bytesOf(PAGE.first, definitionBytes + store.PAGE_CONTENT_BYTES);
 
-export async function takeTurn(
-  tools: TurnTools,
-  id: LaneId,
-  grant: Grant,
-  grantedBytes: number,
-): Promise<Ending> {
+/** Resolves with how soon the lane needs another turn, if it needs one. */
+export async function takeTurn(tools: TurnTools, lane: LaneId, grant: Grant): Promise<number | undefined> {
   const askedAt = moment();
-  const claim = await tools.claim({ lane: id, size: PAGE.first });
+  const claim = await tools.claim({ lane, size: PAGE.first });
   grant.started();
-  if (claim.state !== 'taken') return { dueInMs: claim.state === 'locked' ? LOCKED_PAUSE_MS : undefined };
-  return new Turn(tools, grant, grantedBytes, claim, askedAt).run();
+  if (claim.state !== 'taken') return claim.state === 'locked' ? SHORT_PAUSE_MS : undefined;
+  return new Turn(
+    tools,
+    grant,
+    new Lease(lane, claim.fence, askedAt, tools.settings.leaseMs),
+    claim.record,
+  ).run();
 }
 
 class Turn {
   readonly #startedAt = performance.now();
-  readonly #fence: string;
-  readonly #lease: Lease;
-  /** As it was last read. */
-  #stored!: Pick<LaneRecord, 'lane' | 'revision' | 'resets'>;
+  /** What the last read found. */
+  #version!: Pick<LaneRecord, 'revision' | 'resets'>;
   #clock!: { at: number; askedAt: number; answeredAt: number };
   #webhook?: Webhook;
   #channel?: Channel;
-  /** What the policy decides from, and the parts of it that Postgres has. */
+  /** What the policy decides from, the parts of it that Postgres has, and what Postgres has yet to be told. */
   #lane!: Lane<DueDelivery>;
   #saved!: Pick<Lane, 'health' | 'calls'>;
   #unrecorded: Result[] = [];
-  /** Each is run by the loop when its request has ended, so that only the loop changes the lane. */
+  /** Whether time has passed since the last statement, in which the lane may have been revised. */
+  #waited = false;
+  /** A request that has ended waits here with what it changes, so that only the loop changes the lane. */
   readonly #ended: (() => void)[] = [];
   readonly #open = new Set<Promise<void>>();
-  #interrupt?: () => void;
-  /** Whether the lane may have been revised since the last statement, during a wait. */
-  #waited = false;
-  readonly #bytes = { definition: 0, page: 0, requests: 0, lacking: 0 };
+  #pageBytes = 0;
+  #requestBytes = 0;
+  /** The scheduler has refused what the next step needs, and nothing has ended since. */
+  #isStarved = false;
 
   constructor(
     private readonly tools: TurnTools,
     private readonly grant: Grant,
-    /** What the scheduler has granted is kept until the first request, which it may have been granted for. */
-    private keptBytes: number,
-    { fence, record }: Extract<Claim, { state: 'taken' }>,
-    askedAt: Moment,
+    private readonly lease: Lease,
+    record: LaneRecord,
   ) {
-    this.#fence = fence;
-    this.#adopt(record, askedAt[0]);
-    this.#lease = new Lease(tools.settings.leaseMs, askedAt, () => {
-      tools.metrics.leasesLost.inc();
-      tools.logger.warn('A lease was not renewed in time, so its requests may be repeated', {
-        lane: record.lane,
-      });
-    });
-    grant.onWake = () => this.#interrupt?.();
+    this.#adopt(record, lease.renewedAt[0]);
   }
 
-  async run(): Promise<Ending> {
+  async run(): Promise<number | undefined> {
+    this.tools.leases.add(this.lease);
     try {
       for (;;) {
-        for (const takeAnswers of this.#ended.splice(0)) takeAnswers();
+        for (const takeReply of this.#ended.splice(0)) takeReply();
         this.#lane.woken ||= this.grant.woken;
-        const step = policy.nextStep(this.#lane, this.#now(), this.#isLeaving());
-        if (step.do === 'release') return await this.#release(step.dueAt);
-        if (!(await this.#carryOut(step))) return {};
+        const step = core.nextStep(this.#lane, this.#now(), this.#isLeaving());
+        if (step.do === 'release') {
+          if (!(await this.#record({ release: step }))) return undefined;
+          return this.#lane.woken || this.#lane.outdated ? 0 : step.dueAt && step.dueAt - this.#now();
+        }
+        if ((await this.#carryOut(step)) === false) return undefined;
       }
     } finally {
+      this.tools.leases.delete(this.lease);
       // Only a turn that has failed or lost its lease leaves requests open.
-      this.#lease.end({ cutOff: this.#open.size > 0 });
+      if (this.#open.size > 0) this.lease.controller.abort();
       await Promise.all(this.#open);
     }
   }
 
   #isLeaving(): boolean {
-    const { inFlight, waiting } = this.#lane;
-    const isIdle = inFlight.length === 0;
-    if (this.tools.stopping.aborted || !this.#lease.isValid() || (isIdle && this.#bytes.lacking > 0))
-      return true;
+    const isIdle = this.#lane.inFlight.length === 0;
+    if (this.tools.stopping.aborted || this.lease.is('lost') || (isIdle && this.#isStarved)) return true;
     const isOver = performance.now() - this.#startedAt > TURN_MS;
-    return isOver && ((isIdle && waiting.length === 0) || this.grant.isContended());
+    return isOver && ((isIdle && this.#lane.waiting.length === 0) || this.grant.isContended());
   }
 
-  /** Each step says whether the turn still has its lane. */
-  async #carryOut(step: Exclude<NextStep<DueDelivery>, { do: 'release' }>): Promise<boolean> {
-    const { db } = this.tools;
-    if (step.do === 'send' && this.#bytes.lacking === 0) return this.#send(step.request);
-    if (this.#unrecorded.length > 0 || this.#lease.renewalDueInMs() <= 0) return !!(await this.#record());
-    if (step.do === 'wait') return this.#wait(step.until);
-    if (this.#bytes.lacking > 0 && (step.do === 'send' || step.do === 'read')) return this.#wait();
+  /** Gives false once the turn has lost its lane. */
+  async #carryOut(step: Exclude<NextStep<DueDelivery>, { do: 'release' }>): Promise<boolean | void> {
+    const [{ db }, { lane }] = [this.tools, this.lease];
+    if (step.do === 'send' && !this.#isStarved) return this.#send(step.request);
+    if (this.#unrecorded.length > 0) return this.#record();
+    if (step.do === 'wait') return this.#wait(step.until && step.until - this.#now());
+    if (this.#isStarved) return this.#wait(PAUSE_MS);
     if (step.do === 'read') return this.#read();
-    if (step.do === 'fail') {
-      const { lane, verdicts } = policy.afterFail(this.#lane, step.deliveries, step.reason);
-      this.#lane = lane;
-      this.#unrecorded.push({ verdicts });
-      return true;
-    }
-    if (step.do === 'park')
-      await store.park(
-        db,
-        this.#stored.lane,
-        step.deliveries.map(({ uuid }) => uuid),
-      );
-    else if (step.do === 'disable') await this.#disable(step.reason);
-    else await store.failOutstanding(db, this.#stored.lane);
+    if (step.do === 'fail')
+      this.#unrecorded.push({ verdicts: core.verdictsUnsent(step.deliveries, step.reason) });
+    if (step.do === 'park') await store.park(db, lane, uuidsOf(step.deliveries));
+    if (step.do === 'disable') await this.#disable(step.reason);
+    if (step.do === 'fail backlog') await store.failOutstanding(db, lane);
     this.#lane = { ...this.#lane, disableBecause: undefined, outdated: true };
-    return true;
   }
 
-  async #read(): Promise<boolean> {
-    const { asked, rules, waiting, inFlight, outdated } = this.#lane;
-    const wasUsedUp = this.#lane.cutShort && (waiting.length === 0 || outdated);
+  async #read(): Promise<boolean | void> {
+    const { asked, cutShort, rules, inFlight } = this.#lane;
     const size = Math.max(
       rules.batch.maxEvents,
-      wasUsedUp ? Math.min(asked * PAGE.growth, PAGE.largest) : asked,
+      Math.min(cutShort ? asked * PAGE.growth : asked, PAGE.largest),
     );
-    if (!this.#hold(pageBytes(size))) return true;
-    const uuids = inFlight.flatMap(({ deliveries, heldBack }) =>
-      [...deliveries, ...heldBack].map(({ uuid }) => uuid),
-    );
-    this.grant.woken = false;
+    if (this.#lacks(bytesOf(size, store.PAGE_CONTENT_BYTES))) return;
+    const except = inFlight.flatMap(({ deliveries, heldBack }) => uuidsOf([...deliveries, ...heldBack]));
     const askedAt = performance.now();
-    const record = await this.#patiently(() =>
-      this.tools.read({ lane: this.#stored.lane, size, inFlight: uuids }),
-    );
-    if (record) this.#adopt(record, askedAt);
-    return record !== undefined;
+    this.grant.woken = false;
+    const record = await this.#patiently(() => this.tools.read({ lane: this.lease.lane, size, except }));
+    return record ? this.#adopt(record, askedAt) : false;
   }
 
   #adopt(record: LaneRecord, askedAt: number): void {
     const { keyring, settings, destination } = this.tools;
-    const { lane, revision, resets, health, calls, at, webhook: row } = record;
-    let rules = this.#lane?.rules;
-    if (revision !== this.#stored?.revision) {
-      this.#webhook = row && store.openWebhook(keyring, row);
-      rules = policy.rulesOf(this.#webhook, settings);
-      this.#channel = this.#webhook && destination.channelTo(this.#webhook, rules.retry);
-      this.#bytes.definition = record.definitionBytes * TEXT_COPIES;
-    }
-    record.lastSuccessAt = Math.max(record.lastSuccessAt ?? 0, this.#lane?.lastSuccessAt ?? 0) || undefined;
-    record.lastFailureAt = this.#lane?.lastFailureAt;
-    this.#lane = policy.afterRead({ rules, inFlight: this.#lane?.inFlight ?? [] }, record, record);
-    [this.#stored, this.#saved, this.#waited] = [{ lane, revision, resets }, { health, calls }, false];
+    const { revision, resets, health, calls, at } = record;
+    const isRevised = revision !== this.#version?.revision;
+    if (isRevised) this.#webhook = record.webhook && store.openWebhook(keyring, record.webhook);
+    const rules = core.rulesOf(this.#webhook, settings);
+    if (isRevised) this.#channel = this.#webhook && destination.channelTo(this.#webhook, rules.retry);
+    this.#lane = core.afterRead(this.#lane, rules, record);
+    [this.#version, this.#saved, this.#waited] = [{ revision, resets }, { health, calls }, false];
     this.#clock = { at, askedAt, answeredAt: performance.now() };
 
-    this.#bytes.page = 0;
+    this.#pageBytes = bytesOf(0, record.definitionBytes) + (this.#channel?.bytes ?? 0);
     for (const due of this.#lane.waiting) {
-      this.#bytes.page += ROW_BYTES + (due.content ? due.contentBytes * TEXT_COPIES : 0);
+      this.#pageBytes += bytesOf(1, due.content ? due.contentBytes : 0);
+      if (!this.#webhook?.delivery?.batch) continue;
       // Content that is still to be loaded counts in full, which also bounds the memory of a batch.
-      if (this.#webhook?.delivery?.batch)
-        due.bytes =
-          this.#channel!.sizeInBatch(deliveryOf(due, '' as JsonText)) +
-          (due.content ? due.payloadBytes : due.contentBytes);
+      const envelope = this.#channel!.sizeInBatch(store.deliveryOf(due, { context: due.content?.context }));
+      due.bytes = envelope + (due.content ? due.bytes : due.contentBytes);
     }
   }
 
-  async #send(request: Request<DueDelivery>): Promise<boolean> {
+  async #send(request: Request<DueDelivery>): Promise<boolean | void> {
     const [channel, due] = [this.#channel as Channel, request.deliveries];
-    const contentBytes = due.reduce(
-      (sum, it) => sum + ROW_BYTES + it.contentBytes * TEXT_COPIES,
-      channel.bytes,
-    );
-    if (!this.#hold(contentBytes, 1)) return true;
-    const deliveries = await this.#contentOf(due);
-    if (!deliveries) return (this.#lane.outdated = true);
+    const bytes = due.reduce((sum, { contentBytes }) => sum + bytesOf(1, contentBytes), 0);
+    if (this.#lacks(bytes, 1)) return;
+    this.#waited ||= due.some(({ content }) => !content);
+    const deliveries = await this.#patiently(() => store.loadDeliveries(this.tools.db, due));
+    if (!deliveries) return void (this.#lane.outdated = true);
     let message = channel.prepare(deliveries);
-    if (!this.#hold(contentBytes + message.bytes, 1)) return true;
+    if (this.#lacks(bytes + message.bytes, 1)) return;
 
-    const sendsOnce = due[0]?.kind !== 'event' || policy.sendsOnce(this.#lane.rules.retry);
-    if (sendsOnce || this.#waited || this.#unrecorded.length > 0 || this.#lease.renewalDueInMs() <= 0) {
+    const once = due[0]?.kind !== 'event' || core.sendsOnce(this.#lane.rules.retry);
+    if (once || this.#waited || this.#unrecorded.length > 0 || this.lease.is('stale')) {
       const preparedAt = performance.now();
-      if (!(await this.#record({ starting: sendsOnce ? due.map(({ uuid }) => uuid) : undefined })))
-        return false;
-      // A slow statement may have used up most of the lease, which the loop then renews first.
-      if (this.#lane.outdated || !this.#lease.isValid() || (!sendsOnce && this.#lease.renewalDueInMs() <= 0))
-        return true;
+      if (!(await this.#record({ starting: once ? uuidsOf(due) : undefined }))) return false;
+      // After a slow statement the loop comes here again, and renews the lease first.
+      if (this.#lane.outdated || this.lease.is(once ? 'lost' : 'stale')) return;
       if (performance.now() - preparedAt > FRESH_SIGNATURE_MS) message = channel.prepare(deliveries);
     }
-    this.#start(request, deliveries, message, contentBytes + message.bytes);
-    return true;
-  }
-
-  /** Undefined if the payload of one has been erased since it was read. */
-  async #contentOf(due: DueDelivery[]): Promise<Delivery[] | undefined> {
-    const missing = due.filter(({ content }) => !content).map(({ uuid }) => uuid);
-    const loaded =
-      missing.length > 0 ? await this.#patiently(() => store.loadContent(this.tools.db, missing)) : undefined;
-    if (loaded && loaded.size < missing.length) return undefined;
-    this.#waited ||= loaded !== undefined;
-    return due.map((it) => deliveryOf(it, undefined, it.content ?? loaded?.get(it.uuid)));
+    this.#start(request, deliveries, message, bytes + message.bytes);
   }
 
   #start(request: Request<DueDelivery>, deliveries: Delivery[], message: Message, bytes: number): void {
-    const [{ revision }, { address }] = [this.#stored, this.#channel as Channel];
+    const [{ revision }, { address }, { lease }] = [this.#version, this.#channel as Channel, this];
     const [startedAt, began] = [this.#now(), performance.now()];
-    const events = deliveries.map(({ event }, index) => ({
-      uuid: request.deliveries[index]!.event.uuid,
-      payload: event.payload,
-    }));
     const reserve = (more: number): boolean => {
-      const allowed = this.#resize(more, 0);
-      if (allowed) [bytes, this.#bytes.requests] = [bytes + more, this.#bytes.requests + more];
-      return allowed;
+      if (!this.#hold(more)) return false;
+      [bytes, this.#requestBytes] = [bytes + more, this.#requestBytes + more];
+      return true;
     };
-    this.#lane = policy.afterSend(this.#lane, request);
-    [this.#bytes.requests, this.keptBytes] = [this.#bytes.requests + bytes, 0];
-
-    const sending = message.send({ signal: this.#lease.signal, confirm: this.#lease.isValid, reserve });
-    const open = sending.then(({ answers, statusCode, errorKind, transcript: said }) => {
-      const durationMs = Math.round(performance.now() - began);
-      this.#open.delete(open);
-      this.#ended.push(() => {
-        const transcript = store.sealTranscript(this.tools.keyring, said, events);
-        const { lane, verdicts } = policy.afterAnswers(
-          this.#lane,
-          request,
-          answers,
-          this.#nowAtMost(),
-          Math.random(),
-        );
-        // A read that was made meanwhile has left these deliveries out, and they may have been changed.
-        lane.outdated ||= revision !== this.#stored.revision;
-        if (address !== this.#channel?.address) lane.disableBecause = undefined;
-        this.#lane = lane;
-        this.#unrecorded.push({
-          verdicts,
-          attempt: { startedAt, durationMs, statusCode, errorKind, transcript },
-        });
-        [this.#bytes.requests, this.#bytes.lacking] = [this.#bytes.requests - bytes, 0];
+    const take = ({ answers, statusCode, errorKind, transcript: said }: Reply, durationMs: number): void => {
+      const events = deliveries.map(({ event }, at) => ({
+        uuid: request.deliveries[at]!.event.uuid,
+        payload: event.payload,
+      }));
+      const transcript = store.sealTranscript(this.tools.keyring, said, events);
+      const { lane, verdicts } = core.afterAnswers(
+        this.#lane,
+        request,
+        answers,
+        this.#now('at most'),
+        Math.random(),
+      );
+      // A read that was made meanwhile has left these deliveries out, and they may have been changed.
+      lane.outdated ||= revision !== this.#version.revision;
+      if (address !== this.#channel?.address) lane.disableBecause = undefined;
+      [this.#lane, this.#requestBytes, this.#isStarved] = [lane, this.#requestBytes - bytes, false];
+      this.#unrecorded.push({
+        verdicts,
+        attempt: { startedAt, durationMs, statusCode, errorKind, transcript },
       });
-      this.#interrupt?.();
-    });
+    };
+
+    [this.#lane, this.#requestBytes] = [core.afterSend(this.#lane, request), this.#requestBytes + bytes];
+    const open = message
+      .send({ signal: lease.controller.signal, confirm: () => !lease.is('lost'), reserve })
+      .then(
+        (reply) => end(take.bind(null, reply, Math.round(performance.now() - began))),
+        (error: unknown) =>
+          end(() => {
+            throw error;
+          }),
+      );
+    const end = (inLoop: () => void): void => {
+      this.#open.delete(open);
+      this.#ended.push(inLoop);
+      this.grant.interrupt?.();
+    };
     this.#open.add(open);
   }
 
-  /** Waits for an answer or a wake-up, but not past `until` or the lease's renewal. */
-  async #wait(until = Infinity): Promise<boolean> {
-    if (this.#ended.length > 0) return true;
-    this.#resize(0, 0);
+  /** Waits for an answer or a wake-up, but no longer than `ms`. */
+  async #wait(ms?: number): Promise<void> {
+    if (this.#ended.length > 0) return;
+    this.#hold(0);
     let timer: NodeJS.Timeout | undefined;
     await new Promise<void>((resolve) => {
-      this.#interrupt = resolve;
-      timer = setTimeout(resolve, Math.ceil(Math.min(until - this.#now(), this.#lease.renewalDueInMs())));
+      this.grant.interrupt = resolve;
+      if (ms !== undefined) timer = setTimeout(resolve, Math.ceil(ms));
     });
     clearTimeout(timer);
-    [this.#waited, this.#bytes.lacking] = [true, 0];
-    return true;
+    [this.#waited, this.#isStarved] = [true, false];
   }
 
-  /** Writes the results so far, and learns whether the lane has been revised. Undefined if the lease is lost. */
-  async #record({ starting, release }: { starting?: string[]; release?: { dueAt?: number } } = {}): Promise<
-    Recorded | undefined
-  > {
-    const results = this.#unrecorded.splice(0);
-    const [{ health, calls, rules, lastSuccessAt, lastFailureAt }, saved] = [this.#lane, this.#saved];
-    const { lane, revision, resets } = this.#stored;
-    const throttledUntil = policy.throttledUntil(calls, rules.rateLimit, this.#now());
-    const changed = release || health !== saved.health || calls !== saved.calls;
-    let recorded: Recorded | undefined;
-    for (;;) {
-      const askedAt = moment();
-      const saves = changed || this.#lease.renewalDueInMs() <= 0;
-      const state = saves
-        ? {
-            health,
-            calls,
-            throttledUntil,
-            lastSuccessAt,
-            lastFailureAt,
-            release: !!release,
-            dueAt: release?.dueAt,
-          }
-        : undefined;
-      recorded = await this.#patiently(() =>
-        this.tools.record({
-          lane,
-          revision,
-          resets,
-          results,
-          state,
-          fence: this.#fence,
-          runLength: policy.runLength(this.#lane),
-          starting: this.#lease.isValid() ? starting : undefined,
-        }),
-      );
-      if (recorded?.state === 'written' && saves) this.#lease.renewed(askedAt);
-      if (recorded?.state !== 'locked') break;
-      await sleep(LOCKED_PAUSE_MS);
-    }
-    if (recorded?.state !== 'written') return undefined;
+  /** Writes the results so far, and learns whether the lane has been revised. False if the lease is lost. */
+  async #record({ starting, release }: Pick<Step, 'starting' | 'release'> = {}): Promise<boolean> {
+    const [{ lease }, lane, saved, { revision, resets }] = [this, this.#lane, this.#saved, this.#version];
+    const [results, { health, calls }] = [this.#unrecorded.splice(0), lane];
+    // While a snapshot is held every version of a row stays, so a busy lane's row is only written when it must be.
+    const state =
+      release || health !== saved.health || calls !== saved.calls || lease.is('due') ? lane : undefined;
+    const step = {
+      lane: lease.lane,
+      fence: lease.fence,
+      revision,
+      resets,
+      results,
+      state,
+      release,
+      runLength: core.runLength(lane),
+    };
+    let askedAt = lease.renewedAt;
+    const recorded = await this.#patiently(async () => {
+      for (; ; await sleep(SHORT_PAUSE_MS)) {
+        askedAt = moment();
+        const answer = await this.tools.record(starting && !lease.is('lost') ? { starting, ...step } : step);
+        if (answer?.state !== 'locked') return answer;
+      }
+    });
+    if (recorded?.state !== 'written') return false;
 
+    if (state) lease.renewedAt = askedAt;
     const isNewPause =
       recorded.resets === resets && health.probing && health.pausedUntil !== saved.health.pausedUntil;
     observe(this.tools, this.#webhook, results, this.#now(), isNewPause ? health.pausedUntil : undefined);
     [this.#saved, this.#waited] = [{ health, calls }, false];
-    this.#lane.outdated ||= recorded.revision !== revision;
-    this.#lane.woken ||= recorded.woken;
-    return recorded;
+    lane.outdated ||= recorded.revision !== revision;
+    lane.woken ||= recorded.woken;
+    return true;
   }
 
-  async #release(dueAt?: number): Promise<Ending> {
-    const recorded = await this.#record({ release: { dueAt } });
-    if (!recorded) return {};
-    if (this.#bytes.lacking > 0) return { needsBytes: this.#bytes.lacking };
-    return {
-      dueInMs:
-        recorded.woken || recorded.revision !== this.#stored.revision ? 0 : dueAt && dueAt - this.#now(),
-    };
-  }
-
-  /** An answer speaks for the address that gave it, so a webhook that has been pointed elsewhere stays enabled. */
+  /** A webhook that has been given another address since its answer stays enabled. */
   async #disable(reason: string): Promise<void> {
     const { db, keyring, logger, destination } = this.tools;
     await db.transaction(async (tx) => {
@@ -375,22 +313,14 @@ class Turn {
     });
   }
 
-  /** Asks for what the turn holds now, and so much more. */
-  #resize(moreBytes: number, moreSlots: number): boolean {
-    const slots = Math.max(1, this.#lane.inFlight.length + moreSlots);
-    return this.grant.resize({ slots, bytes: Math.max(this.keptBytes, this.#heldBytes() + moreBytes) });
-  }
-
-  /** The same for a step that cannot be taken without. A refusal is remembered until it is worth asking again. */
+  /** Asks the scheduler for what the turn holds now, and so much more. */
   #hold(moreBytes: number, moreSlots = 0): boolean {
-    const allowed = this.#resize(moreBytes, moreSlots);
-    if (!allowed)
-      this.#bytes.lacking = Math.max(this.keptBytes, this.#heldBytes() + moreBytes) + pageBytes(PAGE.first);
-    return allowed;
+    const slots = Math.max(1, this.#lane.inFlight.length + moreSlots);
+    return this.grant.resize({ slots, bytes: this.#pageBytes + this.#requestBytes + moreBytes });
   }
 
-  #heldBytes(): number {
-    return this.#bytes.definition + this.#bytes.page + this.#bytes.requests;
+  #lacks(moreBytes: number, moreSlots = 0): boolean {
+    return (this.#isStarved = !this.#hold(moreBytes, moreSlots));
   }
 
   /**
@@ -399,7 +329,7 @@ class Turn {
    */
   async #patiently<Answer>(ask: () => Promise<Answer>): Promise<Answer> {
     const { stopping, settings, report } = this.tools;
-    for (const givesUpAt = performance.now() + settings.leaseMs; ; await sleep(OUTAGE_PAUSE_MS)) {
+    for (const givesUpAt = performance.now() + settings.leaseMs; ; await sleep(PAUSE_MS)) {
       try {
         return await ask();
       } catch (error) {
@@ -410,46 +340,12 @@ class Turn {
     }
   }
 
-  /** The database's clock, which a read saw at some moment while it ran. It has reached this time for certain. */
-  #now(): number {
-    return this.#clock.at + performance.now() - this.#clock.answeredAt;
+  /** The database's clock, which a read saw at some moment while it ran. A wait counted from `at most` is never short. */
+  #now(bound: 'at least' | 'at most' = 'at least'): number {
+    return (
+      this.#clock.at +
+      performance.now() -
+      (bound === 'at most' ? this.#clock.askedAt : this.#clock.answeredAt)
+    );
   }
-
-  /** It is no later than this, so a wait that is counted from here is never too short. */
-  #nowAtMost(): number {
-    return this.#clock.at + performance.now() - this.#clock.askedAt;
-  }
-}
-
-function deliveryOf(due: DueDelivery, standIn?: JsonText, content = due.content): Delivery {
-  const {
-    uuid,
-    id,
-    kind,
-    traceparent,
-    event: { name, key, target, createdAt },
-  } = due;
-  const { packed, context, triggers } = content ?? {};
-  const payload =
-    standIn ??
-    (store.unpackPayload({
-      payload: content?.payload,
-      packed: packed ? Buffer.from(packed, 'base64') : undefined,
-    }) as JsonText);
-  const event = store.envelopeOf({
-    key,
-    target,
-    name,
-    context,
-    payload,
-    createdAt: new Date(Math.round(createdAt)),
-  });
-  return {
-    uuid,
-    id: String(id),
-    test: kind !== 'event',
-    event,
-    triggers: triggers ?? undefined,
-    traceparent,
-  };
 }

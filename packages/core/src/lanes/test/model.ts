@@ -1,230 +1,185 @@
-// One lane in a world of its own: a table of deliveries, a worker that follows the policy, and a receiver's log.
+// One lane in a world of its own: a store, a worker that follows the policy, and a receiver's log.
+import { sendsOnce } from '../../delivery/index.ts';
 import {
-  afterAnswer,
-  afterFail,
+  afterAnswers,
   afterRead,
   afterSend,
-  nextStep,
-  lookAhead,
-  rulesOf,
   type Lane,
+  nextStep,
+  rulesOf,
+  runLength,
+  verdictsUnsent,
 } from '../index.ts';
 
-const SERVER = {
+export const SERVER = {
   retryInitialMs: 1000,
   retryMaxMs: 8000,
-  gcWindowMs: 600_000,
+  gcWindowMs: 120_000,
   successCodes: [200],
   requestTimeoutMs: 1000,
   pauseAfter: 3,
   pauseForMs: 5000,
 };
 
-/** Small, so that short histories reach the edges of a read. */
-const [FIRST_READ, LONGEST_SCAN] = [2, 5];
+/** Small, so that short histories reach the edges of a page. */
+const PAGE = 3;
 
-const awaitsRetry = (row) => row.failures > 0 && !row.forced;
+/** What the model needs of a store. One is in memory, and one is Postgres. Deliveries go by their ids. */
+export interface Store {
+  setTime(now: number): unknown;
+  /** Gives the way to commit it. */
+  publish(key: string, bytes: number): Promise<{ id: number; commit(): unknown }>;
+  ping(): unknown;
+  /** Undefined deletes the webhook. */
+  save(webhook: any): unknown;
+  /** Undefined resumes. */
+  pause(until?: number): unknown;
+  cancel(id: number): unknown;
+  retry(id: number, reset: boolean): unknown;
+  replayFailures(reset: boolean): unknown;
+  /** Each delivery, oldest first: id, kind, orderingKey, ended, dueAt, urgent, started and revision. */
+  rows(): Promise<any[]>;
+  /** As a sweep finds it: dueAt, health and pausedByHandUntil. */
+  lane(): Promise<any>;
+  claim(size: number): Promise<any>;
+  read(size: number, except: any[]): Promise<any>;
+  record(step: any): Promise<any>;
+  park(deliveries: any[]): unknown;
+  failBacklog(): unknown;
+}
 
 export class World {
-  now = 1_000_000;
+  now = 1_700_000_000_000;
+  /** Undefined once it is deleted. */
   webhook: any;
-  rows: any[] = [];
-  /** Rows that have their ids, and are not committed yet. */
-  uncommitted: any[] = [];
-  stored: any = {
-    health: { failedAt: [], probing: false },
-    calls: [],
-    bookmark: 0,
-    revision: 0,
-    dueAt: undefined,
-  };
   /** The worker's copy, while it holds the lease. */
-  held?: { lane: Lane; revision: number; changed: boolean };
+  held?: { lane: Lane<any>; revision: unknown; resets: unknown; results: any[] };
   /** Every request, with what was true when it started. */
   requests: any[] = [];
+  /** For each delivery, the highest id that had been given out when it committed. */
+  readonly lastIdAtCommit = new Map<number, number>();
+  readonly #uncommitted: (() => Promise<void>)[] = [];
   #lastId = 0;
+  parks = 0;
 
-  constructor(delivery: object) {
-    this.webhook = { enabled: true, dialect: 'standard', delivery };
-  }
+  private constructor(readonly store: Store) {}
 
-  get pending() {
-    return this.rows.filter((row) => !row.ended).sort((a, b) => a.id - b.id);
+  static async create(store: Store, delivery: object) {
+    const world = new World(store);
+    await world.wait(0);
+    await world.save({ enabled: true, dialect: 'standard', delivery });
+    return world;
   }
 
   get open() {
     return this.requests.filter((request) => request.endedAt === undefined);
   }
 
-  publish(orderingKey: string, bytes: number, { late = false, kind = 'event' } = {}) {
-    const id = ++this.#lastId;
-    const row = {
-      uuid: `d${id}`,
-      id,
-      kind,
-      orderingKey,
-      bytes,
-      urgent: kind !== 'event',
-      attemptsMade: 0,
-      failures: 0,
+  pending = async () => (await this.store.rows()).filter(({ ended }) => !ended);
+
+  wait = (ms: number) => this.store.setTime((this.now += ms));
+
+  save = (webhook: any) => this.store.save((this.webhook = webhook));
+
+  async publish(key: string, bytes = 10, { late = false } = {}) {
+    const { id, commit } = await this.store.publish(key, bytes);
+    this.#lastId = id;
+    const finish = async () => {
+      await commit();
+      this.lastIdAtCommit.set(id, this.#lastId);
     };
-    this.uncommitted.push({ ...row, dueAt: this.now, windowStartedAt: this.now, revision: 0 });
-    if (!late) this.commit(this.uncommitted.length - 1);
-    if (kind !== 'event') this.revise();
+    if (late) this.#uncommitted.push(finish);
+    else await finish();
   }
 
-  commit(index = 0) {
-    this.rows.push(
-      ...this.uncommitted.splice(index, 1).map((row) => ({ ...row, nextIdAtCommit: this.#lastId + 1 })),
-    );
-    this.stored.dueAt = this.now;
-    if (this.held) this.held.changed = true;
+  async commitLate() {
+    for (const finish of this.#uncommitted.splice(0)) await finish();
   }
 
-  /** Anything that is done without the lease. */
-  revise(changes: object = {}, row?: any, rowChanges?: object) {
-    Object.assign(this.stored, changes, { revision: this.stored.revision + 1, dueAt: this.now });
-    if (row) this.stored.bookmark = Math.min(this.stored.bookmark, Object.assign(row, rowChanges).id);
-  }
-
-  requeue(row: any, reset: boolean) {
-    const again = {
-      ended: undefined,
-      started: false,
-      batchLimit: undefined,
-      dueAt: this.now,
-      revision: row.revision + 1,
-    };
-    this.revise({}, row, {
-      ...again,
-      forced: !reset,
-      ...(reset && { failures: 0, windowStartedAt: this.now }),
-    });
-  }
-
+  /** Its lease has ended by the time that another worker comes. */
   crash() {
     for (const request of this.open) Object.assign(request, { endedAt: this.now, lost: true });
     this.held = undefined;
   }
 
-  /** Follows the policy until it waits or gives the lane back. */
-  work(leaving = false) {
-    if (!this.held && !(this.stored.dueAt <= this.now)) return;
-    // A real holder starts a request directly after a read or a record, which tells it of a revision.
-    if (!this.held) this.#read(FIRST_READ);
-    else if (this.held.revision !== this.stored.revision) this.held.lane.outdated = true;
+  /** Follows the policy until it waits or gives the lane back. Only the lane's due time brings a worker to it. */
+  async work(leaving = false): Promise<void> {
+    const { dueAt } = await this.store.lane();
+    if (!this.held && !(dueAt <= this.now)) return;
+    if (this.held) await this.#record();
+    else this.#adopt(await this.store.claim(PAGE));
 
     for (let steps = 0; steps < 1000; steps++) {
       const held = this.held!;
       const step = nextStep(held.lane, this.now, leaving);
-      if (step.do === 'wait') return;
-      if (step.do === 'release') return this.#release(step.dueAt);
-      if (step.do === 'read')
-        this.#read(Math.max(FIRST_READ, lookAhead(held.lane)) + held.lane.inFlight.flat().length);
-      else if (step.do === 'send') this.#send(step.deliveries);
-      else if (step.do === 'fail') this.#record(afterFail(held.lane, step.deliveries, step.reason), false);
-      else throw new Error(`An enabled webhook was told to ${step.do}`);
+      if (step.do === 'release') {
+        await this.#record({ release: step });
+        this.held = undefined;
+        return leaving ? undefined : this.work();
+      }
+      if (step.do === 'send') await this.#send(step.request);
+      else if (held.results.length > 0) await this.#record();
+      else if (step.do === 'wait') return;
+      else if (step.do === 'read') await this.#read();
+      else {
+        if (step.do === 'fail') held.results.push({ verdicts: verdictsUnsent(step.deliveries, step.reason) });
+        if (step.do === 'park') await (this.parks++, this.store.park(step.deliveries));
+        if (step.do === 'fail backlog') await this.store.failBacklog();
+        if (step.do === 'disable' && this.webhook) await this.save({ ...this.webhook, enabled: false });
+        held.lane = { ...held.lane, outdated: true, disableBecause: undefined };
+      }
     }
     throw new Error('The policy goes round in circles');
   }
 
-  answer(request: any, exchange: any, random: number) {
-    Object.assign(request, { endedAt: this.now, exchange });
-    this.#record(afterAnswer(this.held!.lane, request.deliveries, exchange, this.now, random), true);
-    if (request.revision !== this.held!.revision) this.held!.lane.outdated = true;
+  async answer(request: any, answer: any, random = 0.5) {
+    Object.assign(request, { endedAt: this.now, answer });
+    const held = this.held!;
+    const answers = Array.isArray(answer) ? answer : request.deliveries.map(() => answer);
+    const { lane, verdicts } = afterAnswers(held.lane, request.request, answers, this.now, random);
+    lane.outdated ||= request.revision !== held.revision;
+    held.lane = lane;
+    held.results.push({ verdicts, attempt: { startedAt: request.at, durationMs: 0, transcript: {} } });
+    await this.#record();
   }
 
-  #send(deliveries: any[]) {
-    const { lane, revision } = this.held!;
-    const rows = deliveries.map(({ id }) => this.rows.find((row) => row.id === id));
-    const once = rows[0].kind !== 'event' || this.webhook.delivery.retrySchedule?.length === 0;
-    this.requests.push({
-      deliveries,
+  async #send(request: any) {
+    const held = this.held!;
+    const { deliveries } = request;
+    const [all, stored] = [await this.store.rows(), await this.store.lane()];
+    const once = deliveries[0].kind !== 'event' || sendsOnce(held.lane.rules.retry);
+    await this.#record({ starting: once ? deliveries.map(({ uuid }) => uuid) : undefined });
+    if (held.lane.outdated) return;
+    const rows = deliveries.map(({ id }) => all.find((row) => row.id === id));
+    const before = { rows, stored, pending: all.filter(({ ended }) => !ended) };
+    const [{ webhook, now: at, open: beside }, { revision }] = [this, held];
+    this.requests.push({ request, deliveries, revision, at, webhook, beside, before });
+    held.lane = afterSend(held.lane, request);
+  }
+
+  async #record(more = {}) {
+    const held = this.held!;
+    const { lane, revision, resets } = held;
+    const step = {
       revision,
-      at: this.now,
-      options: this.webhook.delivery,
-      beside: this.open,
-      before: structuredClone({ rows, pending: this.pending, stored: this.stored }),
-    });
-    for (const row of rows) row.started = once;
-    this.held!.lane = afterSend(lane, deliveries);
-  }
-
-  #record({ lane, verdicts }: any, attempted: boolean) {
-    this.held!.lane = lane;
-    for (const { delivery, status, failureReason, failures, retryAt, batchLimit } of verdicts) {
-      const row = this.rows.find(({ id }) => id === delivery.id);
-      row.attemptsMade += Number(attempted);
-      if (row.revision !== delivery.revision || (row.ended && status !== 'success')) continue;
-      Object.assign(row, {
-        failures,
-        batchLimit,
-        started: false,
-        ended: status === 'retrying' ? undefined : (failureReason ?? status),
-      });
-      if (retryAt !== undefined) Object.assign(row, { dueAt: retryAt, urgent: false, forced: false });
-    }
-    this.#save();
-  }
-
-  #save() {
-    const { lane, revision } = this.held!;
-    const revised = revision !== this.stored.revision;
-    const bookmark = revised ? Math.min(lane.bookmark, this.stored.bookmark) : lane.bookmark;
-    Object.assign(this.stored, { health: lane.health, calls: lane.calls, bookmark });
-    if (revised) lane.outdated = true;
-  }
-
-  #release(dueAt?: number) {
-    this.#save();
-    this.stored.dueAt = this.held!.changed || this.held!.revision !== this.stored.revision ? this.now : dueAt;
-    this.held = undefined;
-  }
-
-  /** What the store's statement reads. */
-  #read(asked: number) {
-    const { now, stored, held, pending } = this;
-    const keepsOrder = this.webhook.delivery.ordered === true;
-    const behind = (row, blocks) =>
-      keepsOrder &&
-      pending.some(
-        (other) =>
-          other.id < row.id && other.orderingKey === row.orderingKey && awaitsRetry(other) && blocks(other),
-      );
-    const retries = pending
-      .filter((row) => awaitsRetry(row) && row.dueAt <= now && !behind(row, () => true))
-      .sort((a, b) => a.dueAt - b.dueAt || a.id - b.id)
-      .slice(0, asked);
-    const own = held?.lane.bookmark ?? stored.bookmark;
-    const bookmark = held?.revision === stored.revision ? own : Math.min(own, stored.bookmark);
-    const from = Math.min(bookmark, ...(keepsOrder ? retries.map(({ id }) => id) : []));
-    const scan = pending.filter(({ id }) => id >= from).slice(0, LONGEST_SCAN + asked);
-    const line = scan
-      .filter((row) => !awaitsRetry(row) || (keepsOrder && row.dueAt <= now))
-      .filter((row) => !behind(row, ({ dueAt, id }) => dueAt > now || id < from))
-      .slice(0, asked);
-    const later = pending.filter((row) => awaitsRetry(row) && row.dueAt > now).map(({ dueAt }) => dueAt);
-    const copies = (rows) =>
-      rows.map((row) => ({ ...row, key: keepsOrder && row.kind === 'event' ? row.orderingKey : undefined }));
-
-    const reading = {
-      at: now,
-      asked,
-      keepsOrder,
-      from,
-      urgent: copies(pending.filter(({ urgent }) => urgent).slice(0, asked)),
-      retries: copies(retries),
-      line: copies(line),
-      gaveUpAt: line.length < asked && scan.length === LONGEST_SCAN + asked ? scan.at(-1).id : undefined,
-      nextRetryAt: later.length > 0 ? Math.min(...later) : undefined,
+      resets,
+      results: held.results.splice(0),
+      state: lane,
+      runLength: runLength(lane),
     };
-    const settledId = Math.min(this.#lastId + 1, ...this.uncommitted.map(({ id }) => id)) - 1;
-    const lane = afterRead(
-      { ...stored, rules: rulesOf(this.webhook, SERVER) },
-      reading,
-      held?.lane.inFlight ?? [],
-      settledId,
-    );
-    this.held = { lane, revision: stored.revision, changed: held?.changed ?? false };
+    const recorded = await this.store.record({ ...step, ...more });
+    lane.outdated ||= recorded.revision !== revision;
+    lane.woken ||= recorded.woken;
+  }
+
+  async #read() {
+    const { rules, inFlight } = this.held!.lane;
+    const except = inFlight.flatMap(({ deliveries, heldBack }) => [...deliveries, ...heldBack]);
+    this.#adopt(await this.store.read(Math.max(PAGE, rules.batch.maxEvents), except));
+  }
+
+  #adopt(record: any) {
+    const lane = afterRead(this.held?.lane, rulesOf(this.webhook, SERVER), record);
+    this.held = { lane, revision: record.revision, resets: record.resets, results: [] };
   }
 }
