@@ -2,7 +2,7 @@
 import type { Answer } from '../delivery/answer.ts';
 import type { FailureReason } from '../delivery/delivery.ts';
 import { decideOutcome, type Outcome } from '../delivery/outcome.ts';
-import { slowDownDelay } from '../delivery/retry-policy.ts';
+import { sendsOnce, slowDownDelay } from '../delivery/retry-policy.ts';
 import { afterFailure, afterSlowDown, afterSuccess, type Health } from './health.ts';
 import {
   isRetry,
@@ -107,7 +107,8 @@ export function afterAnswers<Delivery extends Pending>(
   // The answer for the request as a whole, which is a success if the receiver took any of it.
   const overall = answers.find(({ kind }) => kind === 'taken') ?? (answers[0] as Answer);
   const failsAgain = overall.kind === 'retry' && overall.afterMs === undefined && isRetry(first);
-  const splits = failsAgain && deliveries.length > 1 && receiverIsUp(first, lane);
+  const splits =
+    failsAgain && deliveries.length > 1 && receiverIsUp(first, lane) && !sendsOnce(lane.rules.retry);
 
   function judge(delivery: Delivery, answer: Answer, sent: boolean): Verdict<Delivery> {
     const [{ kind, failures }, windowEnd] = [delivery, windowEndOf(delivery, lane.rules)];

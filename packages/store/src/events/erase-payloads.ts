@@ -3,7 +3,7 @@ import { ERASED } from '@hooklane/core';
 import { type Database, type Queryable, UNHURRIED } from '../database.ts';
 import { STEP_SIZE } from '../deliveries/bulk.ts';
 import { failAs } from '../deliveries/fail-deliveries.ts';
-import { changeDeliveries } from '../lanes/revise-lanes.ts';
+import { changeDeliveries, lockFreeLanes } from '../lanes/revise-lanes.ts';
 import { milliseconds } from '../statement.ts';
 import type { LaneId } from '../webhooks/webhook-row.ts';
 
@@ -31,10 +31,19 @@ export async function erasePayload(db: Database, eventUuid: string): Promise<Lan
     UNHURRIED,
   );
   const freed = new Set<LaneId>();
-  for (let from = 0; from === 0 || from < all.length; from += STEP_SIZE) {
-    const step = all.slice(from, from + STEP_SIZE);
-    const uuids = step.map(({ uuid }) => uuid);
+  const steps = Array.from({ length: Math.ceil(all.length / STEP_SIZE) || 1 }, (_, index) =>
+    all.slice(index * STEP_SIZE, (index + 1) * STEP_SIZE),
+  );
+  for (const planned of steps) {
     await db.transaction(async (tx) => {
+      // Waiting for one lane would hold up the others of the step, so a lane that is locked gets a step of its own.
+      const free = await lockFreeLanes(
+        tx,
+        planned.map(({ lane }) => lane),
+      );
+      const step = planned.length === 1 ? planned : planned.filter(({ lane }) => free.has(lane));
+      steps.push(...planned.filter((delivery) => !step.includes(delivery)).map((delivery) => [delivery]));
+      const uuids = step.map(({ uuid }) => uuid);
       const failed = await changeDeliveries<{ uuid: string; webhookId: LaneId }>(
         tx,
         step.map(({ lane }) => lane),

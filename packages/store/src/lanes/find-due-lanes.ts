@@ -34,7 +34,7 @@ const TAKE_ARRIVALS = `
     SELECT lane FROM (SELECT DISTINCT unnest(webhook_ids) AS lane FROM taken) AS named
     WHERE (SELECT id FROM pending WHERE lane = named.lane ORDER BY key DESC, id DESC LIMIT 1) IS NOT NULL
   ), marked AS (
-    UPDATE lanes SET due_at = least(due_at, now()), woken = true WHERE webhook_id = ANY(ARRAY(
+    UPDATE lanes SET due_at = least(due_at, now()), was_woken = true WHERE webhook_id = ANY(ARRAY(
       SELECT webhook_id FROM lanes WHERE webhook_id = ANY(ARRAY(TABLE arrived)) FOR NO KEY UPDATE SKIP LOCKED))
     RETURNING webhook_id
   ), kept AS (

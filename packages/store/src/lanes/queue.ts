@@ -12,7 +12,7 @@ import type { LaneId } from '../webhooks/webhook-row.ts';
 
 export const LISTS = { tests: 0, manualRetries: 1, untried: 2, retries: 3 };
 
-const MOST_PARKED_AT_ONCE = 25_000;
+const MOST_PARKED_AT_ONCE = 5000;
 
 /** SQL for the row of `pending` that belongs to a row of `deliveries`. */
 export const rowOf = (delivery: string): string =>
@@ -70,11 +70,14 @@ const PARK = `
     LIMIT ${MOST_PARKED_AT_ONCE}) AS later
   WHERE (pending.lane, pending.key, pending.id) = (later.lane, later.key, later.id)`;
 
-/** Parks these deliveries and the later ones of their keys, or as many as one statement should. */
-export function park(db: Database, lane: LaneId, uuids: string[]): Promise<void> {
+/** Parks these deliveries and the later ones of their keys, as far as one step goes. False if the lane is locked. */
+export function park(db: Database, lane: LaneId, uuids: string[]): Promise<boolean> {
   return db.transaction(async (tx) => {
-    await tx.query('SELECT FROM lanes WHERE webhook_id = $1 FOR NO KEY UPDATE', [lane]);
-    await tx.query(PARK, [uuids], UNHURRIED);
+    const locked = await tx.query('SELECT FROM lanes WHERE webhook_id = $1 FOR NO KEY UPDATE SKIP LOCKED', [
+      lane,
+    ]);
+    if (locked.length > 0) await tx.query(PARK, [uuids], UNHURRIED);
+    return locked.length > 0;
   });
 }
 

@@ -9,7 +9,7 @@ import { LISTS, sameKeyAs } from './queue.ts';
 import { LOCK_IF_FREE, REVISION } from './revise-lanes.ts';
 
 /** The parts of a delivery that can be large. `packed` is in base64. */
-interface Content {
+export interface Content {
   payload?: JsonText | null;
   packed?: string | null;
   context?: string | null;
@@ -24,7 +24,7 @@ export interface DueDelivery extends Pending {
   traceparent?: string;
   event: Pick<StoredEvent, 'name'> & { uuid: string; key: string; target: string; createdAt: number };
   contentBytes: number;
-  /** Left out where the page would grow too large, for `loadDeliveries`. */
+  /** Left out where the page would grow too large, for `loadContent`. */
   content?: Content;
 }
 
@@ -113,10 +113,10 @@ const CLAIM_LANES = prepared(
      FROM json_to_recordset($1) AS asked(lane bigint, size integer),
        LATERAL (SELECT *, xmin, ${REVISION} AS current_revision FROM lanes WHERE webhook_id = lane OFFSET 0) AS seen
    ), written AS (
-     UPDATE lanes SET woken = state = 'held', lease_number = lanes.lease_number + (state = 'taken')::integer,
+     UPDATE lanes SET was_woken = state = 'held', lease_number = lanes.lease_number + (state = 'taken')::integer,
        lease_owner = CASE state WHEN 'taken' THEN $2 ELSE lanes.lease_owner END,
        lease_until = CASE state WHEN 'taken' THEN now() + ${milliseconds('$3')} ELSE lanes.lease_until END
-     FROM found WHERE lanes.webhook_id = found.webhook_id AND (state = 'taken' OR state = 'held' AND NOT found.woken)
+     FROM found WHERE lanes.webhook_id = found.webhook_id AND (state = 'taken' OR state = 'held' AND NOT found.was_woken)
    )
    SELECT state, lease_number + 1 AS fence, webhook_id AS claimed, taken.*
    FROM found LEFT JOIN LATERAL (${readEach(`(SELECT found.* WHERE state = 'taken')`, 'SELECT NULL::uuid WHERE false')}) AS taken ON true`,
@@ -186,16 +186,13 @@ const LOAD_CONTENT = prepared(
      LATERAL (SELECT payload, packed, context FROM events WHERE uuid = event_uuid AND erased_at IS NULL OFFSET 0) AS event`,
 );
 
-/** The deliveries as a request needs them. Undefined if the payload of one has been erased since it was read. */
-export async function loadDeliveries(db: Queryable, due: DueDelivery[]): Promise<Delivery[] | undefined> {
-  const missing = due.filter(({ content }) => !content).map(({ uuid }) => uuid);
-  const rows =
-    missing.length > 0
-      ? await db.query<Content & { uuid: string }>(LOAD_CONTENT, [JSON.stringify(missing)])
-      : [];
-  if (rows.length < missing.length) return undefined;
+/** What a page has left out. A delivery whose payload has been erased since gives undefined. */
+export async function loadContent(db: Queryable, due: DueDelivery[]): Promise<(Content | undefined)[]> {
+  const rows = await db.query<Content & { uuid: string }>(LOAD_CONTENT, [
+    JSON.stringify(due.map(({ uuid }) => uuid)),
+  ]);
   const loaded = new Map(rows.map((row) => [row.uuid, row]));
-  return due.map((delivery) => deliveryOf(delivery, delivery.content ?? loaded.get(delivery.uuid)!));
+  return due.map(({ uuid }) => loaded.get(uuid));
 }
 
 /** Without a payload in `content`, its payload is empty text. */

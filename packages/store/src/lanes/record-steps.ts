@@ -85,7 +85,7 @@ const RETRY = assignments('"retryAt" IS NOT NULL', 'pending', {
 
 const ALWAYS = `
   WITH found AS MATERIALIZED (
-    SELECT step.*, current_revision, seen.resets AS current_resets, seen.probing AS was_probing, woken,
+    SELECT step.*, current_revision, seen.resets AS current_resets, seen.probing AS was_probing, was_woken,
       CASE WHEN (lease_number, lease_owner) IS DISTINCT FROM (fence, $2) THEN 'lost'
            WHEN ${LOCK_IF_FREE} THEN 'written' ELSE 'locked' END AS state
     FROM json_to_recordset($1) AS step(
@@ -120,7 +120,7 @@ const ALWAYS = `
     UNION ALL ${noticeEndings('settled')}
   ), ${dequeue('settled')}`;
 
-const WOKEN = '(held.woken OR held.lane IN (SELECT lane FROM unparked))';
+const WOKEN = '(held.was_woken OR held.lane IN (SELECT lane FROM unparked))';
 
 /** Postgres sets up every part of a statement each time that it runs, so a group has only the parts that it needs. */
 const PARTS = {

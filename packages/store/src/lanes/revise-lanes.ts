@@ -21,6 +21,13 @@ export const LOCK_IF_FREE = `EXISTS (
 export const FORGET_FAILURES = `resets = resets + 1, probing = false, failed_at = '[]', failing_since = NULL,
   slowdown = NULL, paused_until = CASE WHEN paused_until > now() THEN now() ELSE paused_until END`;
 
+/** Locks those of the lanes that nobody else has locked, and gives them. */
+export async function lockFreeLanes(tx: Transaction, lanes: LaneId[]): Promise<Set<LaneId>> {
+  const statement =
+    'SELECT webhook_id AS lane FROM lanes WHERE webhook_id = ANY($1) FOR NO KEY UPDATE SKIP LOCKED';
+  return new Set((await tx.query<{ lane: LaneId }>(statement, [lanes])).map(({ lane }) => lane));
+}
+
 /** Locks the lanes, makes them due, and has their holders read them again before the next request. */
 export async function reviseLanes(
   db: Queryable,

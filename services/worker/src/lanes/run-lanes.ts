@@ -8,6 +8,8 @@ import {
   findStranded,
   isOutage,
   type LaneId,
+  loadContent,
+  park,
   readLanes,
   recordSteps,
   type Step,
@@ -25,7 +27,7 @@ const MEMORY_BYTES = 160 * 1024 * 1024;
 
 const STRANDED_INTERVAL_MS = 60_000;
 
-/** A statement's capacity is in deliveries. */
+/** A statement's capacity is in deliveries of up to 4 kB. */
 const SHARED = { capacity: 1000, isOutage };
 
 export interface Lanes extends Pick<Scheduler, 'wake' | 'load'> {
@@ -41,6 +43,16 @@ export function runLanes(context: Context, waker: Waker): Lanes {
     destination: createHttpDestination(context),
     claim: createBatcher({ ...SHARED, flush: (asked) => claimLanes(db, id, settings.leaseMs, asked) }),
     read: createBatcher({ ...SHARED, weigh: ({ size }) => size, flush: (asked) => readLanes(db, asked) }),
+    load: createBatcher({
+      ...SHARED,
+      weigh: ({ contentBytes }) => 1 + contentBytes / 4096,
+      flush: (due) => loadContent(db, due),
+    }),
+    park: createBatcher({
+      capacity: 1,
+      isOutage,
+      flush: async ([it]) => [await park(db, it!.lane, it!.uuids)],
+    }),
     record: createBatcher({
       ...SHARED,
       weigh: ({ results }: Step) => results.reduce((count, { verdicts }) => count + verdicts.length, 2),

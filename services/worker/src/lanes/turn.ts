@@ -46,7 +46,10 @@ export interface TurnTools extends Context {
   /** Lanes that call one of these at the same time share a statement. */
   claim(query: PageQuery): Promise<Claim>;
   read(query: PageQuery): Promise<LaneRecord | undefined>;
+  load(delivery: DueDelivery): Promise<store.Content | undefined>;
   record(step: Step): Promise<Recorded | undefined>;
+  /** Lanes take turns at this, so that it never takes up the pool of connections. */
+  park(asked: { lane: LaneId; uuids: string[] }): Promise<boolean>;
 }
 
 const bytesOf = (rows: number, textBytes: number): number => rows * ROW_BYTES + textBytes * TEXT_COPIES;
@@ -137,7 +140,10 @@ class Turn {
     if (step.do === 'read') return this.#read();
     if (step.do === 'fail')
       this.#unrecorded.push({ verdicts: core.verdictsUnsent(step.deliveries, step.reason) });
-    if (step.do === 'park') await store.park(db, lane, uuidsOf(step.deliveries));
+    if (step.do === 'park') {
+      const asked = { lane, uuids: uuidsOf(step.deliveries) };
+      if (!(await this.#patiently(() => this.tools.park(asked)))) await sleep(SHORT_PAUSE_MS);
+    }
     if (step.do === 'disable') await this.#disable(step.reason);
     if (step.do === 'fail backlog') await store.failOutstanding(db, lane);
     this.#lane = { ...this.#lane, disableBecause: undefined, outdated: true };
@@ -182,9 +188,15 @@ class Turn {
     const [channel, due] = [this.#channel as Channel, request.deliveries];
     const bytes = due.reduce((sum, { contentBytes }) => sum + bytesOf(1, contentBytes), 0);
     if (this.#lacks(bytes, 1)) return;
-    this.#waited ||= due.some(({ content }) => !content);
-    const deliveries = await this.#patiently(() => store.loadDeliveries(this.tools.db, due));
-    if (!deliveries) return void (this.#lane.outdated = true);
+    let contents = due.map(({ content }) => content);
+    if (contents.includes(undefined)) {
+      contents = await this.#patiently(() =>
+        Promise.all(due.map(async (it) => it.content ?? this.tools.load(it))),
+      );
+      this.#waited = true;
+      if (contents.includes(undefined)) return void (this.#lane.outdated = true);
+    }
+    const deliveries = due.map((it, index) => store.deliveryOf(it, contents[index]!));
     let message = channel.prepare(deliveries);
     if (this.#lacks(bytes + message.bytes, 1)) return;
 

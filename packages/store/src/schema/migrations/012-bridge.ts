@@ -45,7 +45,7 @@ ON CONFLICT DO NOTHING;
 
 DROP INDEX deliveries_in_order, deliveries_urgent, deliveries_retries, deliveries_retries_by_key;
 ALTER TABLE lanes DROP wakes, ADD wakes bigint GENERATED ALWAYS AS (0) STORED,
-  ADD woken boolean NOT NULL DEFAULT false; -- A delivery may have come that its holder has not read.
+  ADD was_woken boolean NOT NULL DEFAULT false; -- A delivery may have come that its holder has not read.
 
 CREATE FUNCTION bridge_delivery() RETURNS trigger LANGUAGE plpgsql AS $$
 BEGIN
@@ -85,7 +85,7 @@ UPDATE deliveries SET next_attempt_at = due_at, urgent = list <= 1, started = pe
   FROM pending WHERE pending.uuid = deliveries.uuid;
 UPDATE lanes SET bookmark = 0, due_at = CASE WHEN webhook_id IN (SELECT lane FROM pending) THEN now() END;
 DROP TABLE pending;
-ALTER TABLE lanes DROP woken, DROP wakes, ADD wakes bigint NOT NULL DEFAULT 0;
+ALTER TABLE lanes DROP was_woken, DROP wakes, ADD wakes bigint NOT NULL DEFAULT 0;
 
 CREATE INDEX deliveries_in_order ON deliveries (webhook_id, id) WHERE finished_at IS NULL;
 CREATE INDEX deliveries_urgent ON deliveries (webhook_id, id) WHERE urgent;
