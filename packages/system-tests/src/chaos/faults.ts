@@ -1,5 +1,6 @@
 /**
  * Carries out a schedule of faults. They begin in its order, and those that strike different parts overlap.
+ * Fault n of N waits until n/N of the deliveries are promised, so that the faults and the load end together.
  *
  * Each fault has a witness: a new webhook with a few events, the first of them in flight as the fault strikes.
  * So no fault can miss. And since nothing more is published to a witness, no later event can wake its lane.
@@ -7,7 +8,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Member } from './fleet.ts';
 import type { Fault } from './history.ts';
-import { LANES } from './load.ts';
+import { LANES, type Load } from './load.ts';
 import type { Stage } from './run.ts';
 import type { FaultKind, PlannedFault } from './schedule.ts';
 import { strikesOn } from './strikes.ts';
@@ -43,6 +44,7 @@ const UNANSWERED: FaultKind[] = ['kill-worker', 'isolate-worker'];
 
 export async function runFaults(
   { fleet, application, receiver, history }: Stage,
+  load: Load,
   plan: PlannedFault[],
   onStrike: (kind: FaultKind) => void,
 ): Promise<void> {
@@ -52,6 +54,7 @@ export async function runFaults(
 
   for (const [index, { kind, afterMs, dice }] of plan.entries()) {
     const { needs, takes } = TURNS[kind];
+    await load.reach((index + 1) / plan.length);
     await Promise.all([
       sleep(afterMs),
       strikes[kind].prepare?.(),

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { waitFor } from '@hooklane/testkit';
 import type { Topic, WayIn } from './application.ts';
 import type { LaneOptions } from './history.ts';
 import type { Stage } from './run.ts';
@@ -23,9 +24,11 @@ const KEYS = 8;
 
 const [USUAL_BATCH, LARGEST_BATCH] = [5, 50];
 const BACKLOG_SECONDS = 15;
+/** A backlog at the last fault arrives after it, so it may only be a small part of a large run. */
+const BACKLOG_SHARE = 0.05;
 const LEAST_PER_SECOND = 30;
 
-export interface Load {
+export interface LoadPlan {
   ways: readonly WayIn[];
   /** The least number. */
   deliveries: number;
@@ -34,14 +37,22 @@ export interface Load {
   mayEnd(): boolean;
 }
 
-function topicsOf(ways: Load['ways']): (Topic & { way: WayIn })[] {
+export interface Load {
+  ended: Promise<unknown>;
+  /** Waits until this share of the deliveries is promised, or the load has failed. */
+  reach(share: number): Promise<unknown>;
+  /** Lets what is being published be accepted, and publishes no more while `meanwhile` runs. */
+  whilePaused(meanwhile: () => Promise<void>): Promise<void>;
+}
+
+function topicsOf(ways: LoadPlan['ways']): (Topic & { way: WayIn })[] {
   return ways.flatMap((way) => [
     { way, topic: way, keys: 1 },
     ...(KEYED.includes(way) ? [{ way, topic: `${way}-keyed`, keys: KEYS }] : []),
   ]);
 }
 
-export async function subscribeToLoad({ application }: Stage, ways: Load['ways']): Promise<void> {
+export async function subscribeToLoad({ application }: Stage, ways: LoadPlan['ways']): Promise<void> {
   for (const { way, topic, keys } of topicsOf(ways)) {
     for (const [index, lane] of LANES.entries()) {
       const ordered = lane.ordered && !UNORDERED.includes(way);
@@ -54,17 +65,19 @@ export async function subscribeToLoad({ application }: Stage, ways: Load['ways']
  * Publishes until `deliveries` are promised and `mayEnd`. What an outage held up follows at
  * once. On a machine that cannot keep up it slows down, so that the backlog does not outgrow the run.
  */
-export async function runLoad({ application, receiver }: Stage, load: Load): Promise<void> {
-  const { ways, deliveries, perSecond, mayEnd } = load;
+export function startLoad({ application, receiver }: Stage, plan: LoadPlan): Load {
+  const { ways, deliveries, perSecond, mayEnd } = plan;
   const topics = topicsOf(ways);
-  let published = 0;
+  let [published, publishing, isPaused, hasFailed] = [0, 0, false, false];
   /** The deliveries that must arrive: a job that went with Redis may never, so others take its place. */
   const promised = (): number => LANES.length * (published - application.jobs.forfeits());
   const rate = (): number => Math.max(LEAST_PER_SECOND, perSecond(deliveries - promised()));
   const intervalMs = (): number => (1000 * topics.length * LANES.length) / rate();
-  const isBehind = (): boolean => promised() - receiver.arrivals() > rate() * BACKLOG_SECONDS;
+  const largestBacklog = Math.max(deliveries * BACKLOG_SHARE, LEAST_PER_SECOND * BACKLOG_SECONDS);
+  const isBehind = (): boolean =>
+    promised() - receiver.arrivals() > Math.min(rate() * BACKLOG_SECONDS, largestBacklog);
 
-  await Promise.all(
+  const ended = Promise.all(
     topics.map(async ({ way, ...topic }, index) => {
       const least = way === 'batch' ? USUAL_BATCH : 1;
       let dueAt = Date.now() + (intervalMs() * index) / topics.length;
@@ -77,9 +90,26 @@ export async function runLoad({ application, receiver }: Stage, load: Load): Pro
           ((dueAt += intervalMs()) <= Date.now() || numbers.length < least) &&
           numbers.length < LARGEST_BATCH
         );
-        await application.publish(way, topic, numbers);
+        while (isPaused) await sleep(50);
+        publishing += 1;
+        await application.publish(way, topic, numbers).finally(() => (publishing -= 1));
         published += numbers.length;
       }
     }),
   );
+  ended.catch(() => (hasFailed = true));
+
+  return {
+    ended,
+    reach: (share) => waitFor(() => hasFailed || promised() >= share * deliveries, { timeoutMs: Infinity }),
+    async whilePaused(meanwhile) {
+      isPaused = true;
+      try {
+        await waitFor(() => publishing === 0, { timeoutMs: Infinity });
+        await meanwhile();
+      } finally {
+        isPaused = false;
+      }
+    },
+  };
 }

@@ -8,7 +8,7 @@ const SLOWEST_ANSWER_MS = 20;
 
 export interface ChaosReceiver {
   url: string;
-  /** How many deliveries have come, retries and repeats included. */
+  /** How many deliveries have come, each counted once. */
   arrivals(): number;
   /** Leaves the webhook's next request unanswered until `answer` is called. */
   holdNext(webhook: string): { arrived: Promise<void>; answer(): void };
@@ -27,6 +27,7 @@ export async function startChaosReceiver(seed: number, calls: Call[]): Promise<C
   const holds = new Map<string, () => Promise<void>>();
   // A million calls then share one copy of each name.
   const names = new Map<string, string>();
+  const seen = new Map<string, Set<number>>();
   let arrivals = 0;
 
   const { url, close } = await startReceiver(
@@ -40,7 +41,9 @@ export async function startChaosReceiver(seed: number, calls: Call[]): Promise<C
       const refused = !hold && !refusedOnce.has(first) && chance(seed, 'refuse', first) < REFUSED_SHARE;
       holds.delete(webhook);
       if (refused) refusedOnce.add(first);
-      arrivals += numbers.length;
+      const known = seen.get(webhook) ?? seen.set(webhook, new Set()).get(webhook)!;
+      arrivals += numbers.filter((number) => !known.has(number)).length;
+      for (const number of numbers) known.add(number);
 
       const signedAt = Number(headers['webhook-timestamp']) * 1000;
       const call: Call = { webhook, numbers, ids, signedAt, startedAt: time, endedAt: Infinity, refused };

@@ -7,13 +7,13 @@ import { canFillDisk } from './disk.ts';
 import { runFaults } from './faults.ts';
 import { type Fleet, type QueueBackend, startFleet } from './fleet.ts';
 import type { History } from './history.ts';
-import { runLoad, subscribeToLoad } from './load.ts';
+import { startLoad, subscribeToLoad } from './load.ts';
 import { type ChaosReceiver, startChaosReceiver } from './receiver.ts';
 import { FAULT_KINDS, type FaultKind, planFaults } from './schedule.ts';
 
 export interface ChaosOptions {
   seed: number;
-  /** The least number. The load goes on until the faults are over. */
+  /** The least number. The faults are spread over these, and the load goes on until the last fault is over. */
   deliveries: number;
   faults: number;
   kinds: readonly FaultKind[];
@@ -42,11 +42,19 @@ export function possibleKinds(queue: QueueBackend): FaultKind[] {
 /** Until the run has shown its own pace, it is taken to be this. */
 const ASSUMED = { faults: 5, seconds: 15 };
 
-/** About how long the faults that are still to come will take. The load is spread over that time. */
-function secondsLeft({ faults }: History, planned: number): number {
-  const seconds = faults[0] ? (Date.now() - faults[0].startedAt) / 1000 : 0;
-  const perFault = (ASSUMED.seconds + seconds) / (ASSUMED.faults + faults.length);
-  return perFault * (planned - faults.length + 1);
+/**
+ * The deliveries a second that spread those `left` over the faults to come. The time that faults have waited for the
+ * load is no part of their pace, or each would slow the other down. The last faults still get half the mean rate.
+ */
+function loadRate(
+  { faults }: History,
+  planned: Pick<ChaosOptions, 'deliveries' | 'faults'>,
+  left: number,
+  busyMs: number,
+): number {
+  const perFault = (ASSUMED.seconds + busyMs / 1000) / (ASSUMED.faults + faults.length);
+  const share = left / Math.max(1, planned.faults - faults.length);
+  return Math.max(share, planned.deliveries / planned.faults / 2) / perFault;
 }
 
 /** Runs the fleet under load and faults, and gives what happened, for `checkPromises` to judge. */
@@ -72,11 +80,21 @@ export async function runChaos(
     await subscribeToLoad(stage, ways);
 
     let calm = false;
-    const perSecond = (left: number): number => left / secondsLeft(history, faults);
+    let [busySince, waitingSince] = [Date.now(), Infinity];
+    const perSecond = (left: number): number =>
+      loadRate(history, { deliveries, faults }, left, Math.min(Date.now(), waitingSince) - busySince);
+    const load = startLoad(stage, { ways, deliveries, perSecond, mayEnd: () => calm });
+    async function reach(share: number): Promise<void> {
+      waitingSince = Date.now();
+      await load.reach(share);
+      [busySince, waitingSince] = [busySince + Date.now() - waitingSince, Infinity];
+    }
     const note = (error: unknown): void => void history.mishaps.push(String(error));
     await Promise.all([
-      runLoad(stage, { ways, deliveries, perSecond, mayEnd: () => calm }).catch(note),
-      runFaults(stage, planFaults(seed, faults, kinds, quick), (kind) => onStrike(kind, stage))
+      load.ended.catch(note),
+      runFaults(stage, { ...load, reach }, planFaults(seed, faults, kinds, quick), (kind) =>
+        onStrike(kind, stage),
+      )
         .catch(note)
         .finally(() => (calm = true)),
     ]);
