@@ -15,11 +15,14 @@ export interface Application {
   send<Answer>(method: string, path: string, body?: object, also?: number): Promise<Answer>;
   subscribe(webhook: Subscriber): Promise<void>;
   publish(way: WayIn, topic: Topic, numbers: number[]): Promise<void>;
+  /** Publishes events that the database has lost, in the order given and under the ids that they had. */
+  publishAgain(events: (Published & { id: string })[]): Promise<void>;
   /** Waits for slow commits, and takes back the forfeit of each job that Postgres holds after all. */
   settle(): Promise<void>;
 }
 
 const PATIENCE_MS = 60_000;
+const LARGEST_BATCH = 50;
 const PADDING = 'x'.repeat(500);
 const [NOT_FOUND, ALREADY_THERE] = [404, 409];
 
@@ -105,7 +108,7 @@ export function startApplication(
           timeoutSeconds: 60,
         },
       });
-      history.webhooks.push(webhook);
+      if (!history.webhooks.includes(webhook)) history.webhooks.push(webhook);
     },
 
     async publish(way, topic, numbers) {
@@ -115,6 +118,13 @@ export function startApplication(
         published,
       );
       history.events.push(...published);
+    },
+
+    async publishAgain(lost) {
+      const topics = new Map(history.webhooks.map((webhook) => [webhook.topic, webhook]));
+      const events = lost.map(({ topic, number, id }) => ({ ...eventOf(topics.get(topic)!, number), id }));
+      while (events.length > 0)
+        await send('POST', '/events/batch', { events: events.splice(0, LARGEST_BATCH) });
     },
 
     async settle() {

@@ -20,5 +20,11 @@ describeWith('redis-server', 'a short run of real processes under every kind of 
     expect(Object.keys(repeats)).toEqual(
       expect.arrayContaining(['kill-worker', 'freeze-worker', 'isolate-worker']),
     );
+    // The database did go back, past deliveries that had ended and past events that were accepted.
+    for (const { kind, rewind } of history.faults.filter((fault) => fault.rewind)) {
+      expect(repeats[kind]).toBeGreaterThan(0);
+      expect(rewind!.undone).not.toEqual({});
+      expect(rewind!.gone).not.toEqual({});
+    }
   }, 600_000);
 });

@@ -1,5 +1,5 @@
 import { checkPromises } from './check-promises.ts';
-import type { Call, Fault, History, Subscriber } from './history.ts';
+import type { Call, Fault, History, Rewind, Subscriber } from './history.ts';
 import { formatReport } from './report.ts';
 import { FAULT_KINDS, type FaultKind, planFaults } from './schedule.ts';
 
@@ -36,6 +36,7 @@ const historyOf = (
   calls,
   faults,
   mishaps: [],
+  stranded: [],
   warnings: [],
   webhooks: [{ name: 'hook', topic: 'topic', keys: 1, ordered: false, concurrency: 1, batch: 1, ...lane }],
   events: Array.from({ length: events }, (_, index) => ({ topic: 'topic', number: index + 1 })),
@@ -192,6 +193,124 @@ test('the lane of a dead worker must move within 30 s, not counting an outage of
   expect(failed([call(1, 0), call(2, 31_001)], [killed])).toEqual(['stall']);
   expect(failed([call(1, 0), call(2, 31_001)], [killed, fault('crash-postgres', 5000)])).toEqual([]);
   expect(failed([call(1, 0)], [killed])).toEqual(['lost']);
+});
+
+test('a batch that was refused may come back in parts, but the rest may not go first or stay away', () => {
+  const [refused, batched] = [call([1, 2, 3, 4], 0, { refused: true }), { ordered: true, batch: 4 }];
+  expect(failed([refused, call([1, 2], 100), call([3, 4], 200)], [], batched, 4)).toEqual([]);
+  expect(failed([refused, call([3, 4], 100), call([1, 2], 200)], [], batched, 4)).toContain('order');
+  expect(failed([refused, call([1, 2], 100)], [], batched, 4)).toEqual(['lost', 'lost']);
+});
+
+describe('after the database went back', () => {
+  const wentBack = (more: Partial<Rewind> = {}): Fault[] => [
+    {
+      ...fault('restore-backup', 0, 11_000),
+      rewind: {
+        cutAt: 9000,
+        at: 10_000,
+        undone: { hook: [2, 3] },
+        gone: { topic: [4] },
+        idle: [],
+        sameLease: [],
+        ...more,
+      },
+    },
+  ];
+  const before = [1, 2, 3, 4].map((number) => call(number, 100 * number));
+  /** Event 4 was published again, and so has a new delivery id. */
+  const then = (...requests: (number | number[])[]): Call[] =>
+    requests.map((events, index) =>
+      call(events, 11_000 + 100 * index, { ids: [events].flat().map((it) => (it === 4 ? 44 : it)) }),
+    );
+  const failedWith = (after: Call[], lane: Partial<Subscriber> = ORDERED) =>
+    failed([...before, ...after], wentBack(), lane, 5);
+
+  test('what is pending again and what was published again come once more, in order', () => {
+    expect(failedWith(then(2, 3, 4, 5))).toEqual([]);
+    const history = historyOf([...before, ...then(2, 3, 4, 5)], wentBack(), ORDERED, 5);
+    expect(checkPromises(history).repeats).toEqual({ 'restore-backup': 3 });
+  });
+
+  test('any of those, or a new event, is lost if it does not come', () => {
+    expect(failedWith(then(2, 4, 5), {})).toEqual(['lost']);
+    expect(failedWith(then(2, 3, 5), {})).toEqual(['lost']);
+    expect(failedWith(then(2, 3, 4), {})).toEqual(['lost']);
+  });
+
+  test('order binds what comes again, and a new event may not pass it', () => {
+    expect(failedWith(then(3, 2, 4, 5))).toContain('order');
+    expect(failedWith(then(5, 2, 3, 4))).toContain('order');
+    expect(failedWith(then([2, 4], 3, 5), { ordered: true, batch: 3 })).toContain('order');
+  });
+
+  test('a key that lost nothing may not go back', () => {
+    const faults = wentBack({ undone: { hook: [4] }, gone: {} });
+    const calls = [...before, call(4, 11_000), call(1, 11_100)];
+    expect(failed(calls, faults, { ordered: true, keys: 2 }, 4)).toEqual(['order', 'repeat']);
+  });
+
+  test('nothing comes that had ended in the backup, and nothing comes twice more', () => {
+    expect(failedWith(then(1, 2, 3, 4, 5), {})).toEqual(['repeat']);
+    expect(failedWith(then(2, 2, 3, 4, 5), {})).toEqual(['repeat']);
+    expect(failedWith(then(2, 3, 4, 4, 5), {})).toEqual(['repeat']);
+  });
+
+  test('nothing is excused while the backup ages', () => {
+    expect(failedWith([call(2, 5000), ...then(2, 3, 4, 5)], {})).toEqual(['repeat']);
+  });
+
+  test('only an event that was published again has a new delivery id, and it must have one', () => {
+    expect(failedWith([call(2, 10_500, { ids: [22] }), ...then(3, 4, 5)], {})).toEqual(['lost', 'invented']);
+    expect(failedWith([call(4, 10_500), ...then(2, 3, 5)], {})).toEqual(['lost', 'invented']);
+  });
+
+  test('a request that was open at the cut may come again, or be left out of what does', () => {
+    const [faults, batched] = [wentBack({ undone: { hook: [1] }, gone: {} }), { ordered: true, batch: 3 }];
+    const sent = [call(1, 100), call(2, 8995)];
+    expect(failed([...sent, ...then([1, 2, 3])], faults, batched, 3)).toEqual([]);
+    expect(failed([...sent, ...then([1, 3])], faults, batched, 3)).toEqual([]);
+    expect(failed([...sent, ...then(3, 1)], faults, batched, 3)).toEqual(['order']);
+  });
+
+  test('a worker that kept its lease may record its last answer again, and no earlier one', () => {
+    const sent = [call(1, 8900), call(2, 8950)];
+    const failedUnder = (sameLease: string[], after: Call[]) =>
+      failed([...sent, ...after], wentBack({ undone: { hook: [1, 2] }, gone: {}, sameLease }), ORDERED);
+    expect(failedUnder(['hook'], then(1))).toEqual([]);
+    expect(failedUnder(['hook'], then(1, 2))).toEqual([]);
+    expect(failedUnder(['hook'], then(1, 2, 2))).toEqual(['repeat']);
+    expect(failedUnder(['hook'], [])).toEqual(['lost']);
+    expect(failedUnder([], then(1))).toEqual(['lost']);
+  });
+
+  test('a call from before may overlap new calls, which keep to the limit among themselves', () => {
+    const [open, faults] = [call(1, 8000, { endedAt: 12_000 }), wentBack({ undone: {}, gone: {} })];
+    expect(failed([open, call(2, 11_000), call(3, 11_100)], faults, {}, 3)).toEqual([]);
+    expect(failed([open, call(2, 11_000), call(3, 11_005)], faults, {}, 3)).toEqual(['limit']);
+    expect(failed([open, call(2, 8500)], faults)).toEqual(['limit']);
+  });
+
+  test('a lane that was idle must move within 30 s', () => {
+    const faults = wentBack({ undone: {}, gone: {}, idle: ['hook'] });
+    expect(failed([call(1, 0), call(2, 40_000)], faults)).toEqual([]);
+    expect(failed([call(1, 0), call(2, 40_001)], faults)).toEqual(['stall']);
+  });
+});
+
+test('a lock excuses nothing, and a lane that is not locked must move before the lock ends', () => {
+  const locked = [{ ...fault('lock-lane', 0, 3000), lock: { bystanders: ['hook'], event: 2, until: 3000 } }];
+  expect(failed([call(1, 0), call(2, 2999)], locked)).toEqual([]);
+  expect(failed([call(1, 0), call(2, 3000)], locked)).toEqual(['stall']);
+  expect(failed([call(1, 0), call(1, 100), call(2, 200)], locked)).toEqual(['repeat']);
+});
+
+test('the report gives what was stranded, and the share that first arrived after the last fault began', () => {
+  const calls = [call(1, 0, { refused: true }), call(1, 200), call(2, 300)];
+  const history = { ...historyOf(calls, [fault('kill-api', 100)]), stranded: ['one is parked'] };
+  const report = formatReport(history, checkPromises(history));
+  expect(report).toMatch(/after the last fault began +1 +50\.0%/);
+  expect(report).toMatch(/Stranded.* 1\n {2}one is parked/);
 });
 
 test('a seed fixes the schedule, and every round holds every kind of fault', () => {

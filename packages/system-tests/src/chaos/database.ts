@@ -1,10 +1,21 @@
-// Hooklane's Postgres in a chaos run: one that can crash, run out of room, and fail over to a standby.
+// Hooklane's Postgres in a chaos run: one that can crash, run out of room, fail over to a standby and be restored.
+import { execFile } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
+import { existsSync, realpathSync } from 'node:fs';
 import { copyFile, mkdir, readdir, writeFile } from 'node:fs/promises';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
-import { binariesFor, connectionUrl, createCluster, runCluster } from '@hooklane/cli/postgres';
-import { descendantsOf, freePort, query, signalIfAlive, waitFor } from '@hooklane/testkit';
+import { promisify } from 'node:util';
+import { type Binaries, binariesFor, connectionUrl, createCluster, runCluster } from '@hooklane/cli/postgres';
+import {
+  descendantsOf,
+  freePort,
+  query,
+  scratchFolder,
+  signalIfAlive,
+  startTcpProxy,
+  waitFor,
+} from '@hooklane/testkit';
 import pg from 'pg';
 import { createDisk, type Disk } from './disk.ts';
 import type { CleanUp } from './fleet.ts';
@@ -18,6 +29,57 @@ export interface Server {
   recover(): Promise<void>;
   /** Gives a copy that has caught up, and without which this one commits nothing from then on. */
   addSynchronousStandby(): Promise<Server>;
+  /** Gives a copy that follows this one, which does not wait for it. */
+  addAsynchronousStandby(): Promise<Standby>;
+  /** Takes a backup, and gives the way to put it in the database's place. It calls `onFixed` at its snapshot. */
+  dump(onFixed: () => void): Promise<() => Promise<void>>;
+}
+
+export interface Standby extends Server {
+  /** Lets it catch up, and then keeps the rest of the log from it. */
+  stopReceiving(): Promise<void>;
+}
+
+const binariesOf = (folder: string): Binaries =>
+  binariesFor(folder, { given: process.env.HOOKLANE_POSTGRES_BIN, say: console.error });
+
+/** A program must be of the server's version, so only the one beside it will do. The server may be a link. */
+const besideServer = ({ folder }: Binaries, program: string): string =>
+  join(dirname(realpathSync(join(folder, 'postgres'))), program);
+
+export function canDump(): boolean {
+  const scratch = scratchFolder();
+  const binaries = binariesOf(join(scratch.path, 'postgres'));
+  scratch.remove();
+  return ['pg_dump', 'pg_restore'].every((program) => existsSync(besideServer(binaries, program)));
+}
+
+/** With the manual's commands. It is restored on the same server, so no restart tells the services of it. */
+async function dump(url: string, binaries: Binaries, onFixed: () => void): Promise<() => Promise<void>> {
+  const run = (program: string, ...given: string[]) =>
+    promisify(execFile)(besideServer(binaries, program), given);
+  const scratch = scratchFolder();
+  const file = join(scratch.path, 'hooklane.dump');
+  const client = new pg.Client(url);
+  await client.connect();
+  try {
+    // pg_dump does not say when it takes its snapshot, so it is given one.
+    await client.query('BEGIN ISOLATION LEVEL REPEATABLE READ');
+    const { rows } = await client.query<{ id: string }>('SELECT pg_export_snapshot() AS id');
+    onFixed();
+    await run('pg_dump', '--format=custom', `--snapshot=${rows[0]!.id}`, `--file=${file}`, url);
+    await client.query('COMMIT');
+    await client.query('CREATE DATABASE restored TEMPLATE template0');
+    await run('pg_restore', '--no-owner', `--dbname=${new URL('restored', url).href}`, file);
+  } finally {
+    scratch.remove();
+    await client.end();
+  }
+  return async () => {
+    const [elsewhere, name] = [new URL('template1', url).href, new URL(url).pathname.slice(1)];
+    await query(elsewhere, `DROP DATABASE ${name} WITH (FORCE)`);
+    await query(elsewhere, `ALTER DATABASE restored RENAME TO ${name}`);
+  };
 }
 
 /** Little log is kept, since the disk is in memory: enough for a standby to catch up. */
@@ -56,10 +118,7 @@ export async function startDatabase(cleanUp: CleanUp, fillable: boolean): Promis
     cleanUp.add(await createDisk(fillable), ({ remove }) => remove());
   const password = randomBytes(16).toString('hex');
   const first = await newDisk();
-  const binaries = binariesFor(first.folder, {
-    given: process.env.HOOKLANE_POSTGRES_BIN,
-    say: console.error,
-  });
+  const binaries = binariesOf(first.folder);
   createCluster(first.folder, { binaries, password, fsync: false });
 
   async function serve(disk: Disk, more = {}): Promise<Server> {
@@ -67,6 +126,16 @@ export async function startDatabase(cleanUp: CleanUp, fillable: boolean): Promis
     const url = connectionUrl(port, password);
     const run = () => runCluster(disk.folder, { binaries, port, parameters: { ...PARAMETERS, ...more } });
     let running = await run();
+
+    const isReplica = async (condition: string): Promise<boolean> =>
+      (await query(url, `SELECT FROM pg_stat_replication WHERE ${condition}`)).length > 0;
+    async function addStandby(primaryUrl: string): Promise<Server> {
+      const copy = await newDisk();
+      await backUp(server, copy.folder);
+      const standby = await serve(copy, { primary_conninfo: primaryUrl });
+      await waitFor(() => isReplica(`state = 'streaming'`));
+      return standby;
+    }
 
     const server: Server = {
       url,
@@ -84,17 +153,24 @@ export async function startDatabase(cleanUp: CleanUp, fillable: boolean): Promis
         });
       },
       async addSynchronousStandby() {
-        const copy = await newDisk();
-        await backUp(server, copy.folder);
-        const standby = await serve(copy, { primary_conninfo: url });
-        const isReplica = async (condition: string): Promise<boolean> =>
-          (await query(url, `SELECT FROM pg_stat_replication WHERE ${condition}`)).length > 0;
-        await waitFor(() => isReplica(`state = 'streaming'`));
+        const standby = await addStandby(url);
         await query(url, `ALTER SYSTEM SET synchronous_standby_names = '*'`);
         await query(url, 'SELECT pg_reload_conf()');
         await waitFor(() => isReplica(`sync_state = 'sync'`));
         return standby;
       },
+      async addAsynchronousStandby() {
+        const link = cleanUp.add(await startTcpProxy(url), (proxy) => proxy.close());
+        return {
+          ...(await addStandby(link.url)),
+          async stopReceiving() {
+            const [now] = await query<{ lsn: string }>(url, 'SELECT pg_current_wal_lsn() AS lsn');
+            await waitFor(() => isReplica(`flush_lsn >= '${now!.lsn}'`));
+            link.refuse();
+          },
+        };
+      },
+      dump: (onFixed) => dump(url, binaries, onFixed),
     };
     /** By its own exit, and not by its id, which may be another's by now. */
     const hasEnded = (): Promise<boolean> =>

@@ -11,6 +11,7 @@ import type { Fault } from './history.ts';
 import { LANES, type Load } from './load.ts';
 import type { Stage } from './run.ts';
 import type { FaultKind, PlannedFault } from './schedule.ts';
+import { lookForStranded } from './stranded.ts';
 import { strikesOn } from './strikes.ts';
 
 const WITNESS_EVENTS = [1, 2, 3];
@@ -22,6 +23,8 @@ type Part = 'api' | 'worker' | 'silent worker' | 'redis';
 /** A service that starts without Postgres gives up, as it should. */
 const STARTED: Part[] = ['api', 'worker'];
 
+const EVERY_PART: Part[] = [...STARTED, 'silent worker', 'redis'];
+
 /** A fault begins once the parts that it `needs` are back. If it `takes` one, the next need not wait for its end. */
 const TURNS: Record<FaultKind, { needs: Part[]; takes?: Part }> = {
   'kill-worker': { needs: ['worker'], takes: 'worker' },
@@ -32,6 +35,9 @@ const TURNS: Record<FaultKind, { needs: Part[]; takes?: Part }> = {
   'kill-redis': { needs: ['redis'], takes: 'redis' },
   'crash-postgres': { needs: STARTED },
   'fail-over': { needs: STARTED },
+  'fail-over-lagging': { needs: EVERY_PART },
+  'restore-backup': { needs: EVERY_PART },
+  'lock-lane': { needs: EVERY_PART },
   'fill-disk': { needs: STARTED },
   'cut-connections': { needs: STARTED },
   'half-open-connections': { needs: STARTED },
@@ -42,13 +48,17 @@ const TURNS: Record<FaultKind, { needs: Part[]; takes?: Part }> = {
 /** The witness never answers: its request must end with its worker, or be aborted by it. */
 const UNANSWERED: FaultKind[] = ['kill-worker', 'isolate-worker'];
 
+/** The strike chooses the moment at which the witness answers. */
+const ANSWERED_BY_STRIKE: FaultKind[] = ['fail-over-lagging', 'restore-backup', 'lock-lane'];
+
 export async function runFaults(
-  { fleet, application, receiver, history }: Stage,
+  stage: Stage,
   load: Load,
   plan: PlannedFault[],
   onStrike: (kind: FaultKind) => void,
 ): Promise<void> {
-  const strikes = strikesOn(fleet, application.jobs, history);
+  const { fleet, application, receiver, history } = stage;
+  const strikes = strikesOn(stage, load);
   const backAgain: Partial<Record<Part, Promise<unknown>>> = {};
   const absent = new Set<Member>();
 
@@ -81,11 +91,15 @@ export async function runFaults(
     }
     history.faults.push(fault);
     onStrike(kind);
-    if (!UNANSWERED.includes(kind) || pid !== holder) setTimeout(answer, 100);
-    const struck = strikes[kind].strike({ dice, victim, noteLanes }).then(() => (fault.endedAt = Date.now()));
+    const isHeld = ANSWERED_BY_STRIKE.includes(kind) || (UNANSWERED.includes(kind) && pid === holder);
+    if (!isHeld) setTimeout(answer, 100);
+    const struck = strikes[kind]
+      .strike({ fault, dice, witness, answer, victim, noteLanes })
+      .then(() => (fault.endedAt = Date.now()));
 
     if (!takes) {
       await struck;
+      await lookForStranded(stage, `After fault ${index + 1} (${kind})`);
       continue;
     }
     backAgain[takes] = struck.catch((error: unknown) => history.mishaps.push(String(error)));

@@ -41,12 +41,30 @@ export interface Call {
   refused: boolean;
 }
 
+/** How the database went back in time, from a comparison of the one that was given up with the one in its place. */
+export interface Rewind {
+  /** The services had no database from `cutAt`, and had the earlier one from `at`. */
+  cutAt: number;
+  at: number;
+  /** By webhook, the events whose deliveries had ended and are pending again. */
+  undone: Record<string, number[]>;
+  /** By topic, the events that the earlier database lacks. The application publishes them again. */
+  gone: Record<string, number[]>;
+  /** The webhooks that had nothing pending, and were given a new event straight afterwards. */
+  idle: string[];
+  /** The webhooks whose lanes were under the same lease in both databases. */
+  sameLease: string[];
+}
+
 export interface Fault {
   kind: FaultKind;
   startedAt: number;
   endedAt: number;
   /** For a fault of one worker: the webhooks whose lanes it held once it was struck, as Postgres said `at`. */
   held?: { webhooks: string[]; at: number };
+  rewind?: Rewind;
+  /** For locked lanes: the webhooks that were not locked, and had to get `event` before the lock ended. */
+  lock?: { bystanders: string[]; event: number; until: number };
 }
 
 export interface History {
@@ -58,6 +76,8 @@ export interface History {
   faults: Fault[];
   /** Breaches that are plain as they happen, such as a process that ended by itself. */
   mishaps: string[];
+  /** What was found stranded or wrong in the queue, after a fault or at the end. */
+  stranded: string[];
   /** What the services logged as warnings and errors. No check reads it: it helps to explain a breach. */
   warnings: string[];
 }

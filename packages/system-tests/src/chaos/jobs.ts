@@ -8,6 +8,8 @@ export interface Jobs {
   add(events: { id: string }[], published: Published[]): Promise<void>;
   /** Runs something that empties Redis, and marks the jobs that were unfinished then as forfeited. */
   whileRedisIsEmptied(empty: () => Promise<void>): Promise<void>;
+  /** Waits until no job is unfinished. */
+  drain(): Promise<unknown>;
   /** How many jobs have been marked so. */
   forfeits(): number;
 }
@@ -42,6 +44,8 @@ export function openJobs(fleet: Fleet, cleanUp: CleanUp): Jobs {
         inRedis.clear();
         await empty();
       }),
+
+    drain: () => waitFor(async () => (await queue.getJobCountByTypes('waiting', 'active', 'delayed')) === 0),
 
     forfeits: () => forfeited.size,
   };

@@ -6,7 +6,12 @@ import { checkPromises } from './check-promises.ts';
 import { QUEUE_BACKENDS } from './fleet.ts';
 import { formatReport } from './report.ts';
 import { type ChaosOptions, possibleKinds, runChaos } from './run.ts';
-import { FAULT_KINDS } from './schedule.ts';
+import { FAULT_KINDS, type FaultKind } from './schedule.ts';
+
+const NEEDS: Partial<Record<FaultKind, string>> = {
+  'fill-disk': 'Linux, and the right to run "unshare --mount"',
+  'restore-backup': 'pg_dump and pg_restore in the folder of the program postgres',
+};
 
 function positive(text: string): number {
   if (!/^[1-9]\d{0,8}$/.test(text)) throw new InvalidArgumentError('Give a whole number from 1.');
@@ -39,8 +44,7 @@ const given = new Command('npm run chaos --')
 
 const options = { ...given, kinds: possibleKinds(given.queue).filter((kind) => given.kinds.includes(kind)) };
 for (const kind of given.kinds.filter((it) => !options.kinds.includes(it))) {
-  const need = kind === 'fill-disk' ? 'Linux, and the right to run "unshare --mount"' : '--queue redis';
-  console.log(`The fault ${kind} is left out: it needs ${need}.`);
+  console.log(`The fault ${kind} is left out: it needs ${NEEDS[kind] ?? '--queue redis'}.`);
 }
 if (options.kinds.length === 0) process.exit(2);
 const startedAt = Date.now();

@@ -11,6 +11,7 @@ const TITLES: Record<Check, string> = {
   order: 'Out of order',
   repeat: 'Repeats that no fault accounts for',
   stall: 'Lanes that stood still too long',
+  stranded: 'Stranded, or wrong in the queue',
   mishap: 'Other breaches',
 };
 
@@ -29,6 +30,8 @@ function stallsAfter(kind: FaultKind, { stalls }: Findings): string[] {
 }
 
 export function formatReport({ events, calls, faults }: History, findings: Findings): string {
+  const gone = faults.flatMap(({ rewind }) => Object.values(rewind?.gone ?? {}).flat());
+  const lateShare = (100 * findings.afterLastFault) / Math.max(1, findings.deliveries);
   return [
     row('Fault', 'times', 'repeats', 'lanes moved', 'median wait', 'longest'),
     ...FAULT_KINDS.map((kind) =>
@@ -41,11 +44,13 @@ export function formatReport({ events, calls, faults }: History, findings: Findi
     ),
     '',
     row('Deliveries', figure(findings.deliveries)),
+    row('  arrived after the last fault began', figure(findings.afterLastFault), `${lateShare.toFixed(1)}%`),
     row('Requests', figure(calls.length)),
     row('  with several events', figure(calls.filter(({ numbers }) => numbers.length > 1).length)),
     row('  refused on purpose', figure(calls.filter(({ refused }) => refused).length)),
     row('  written late by a resumed worker', figure(findings.lateCalls)),
     row('Jobs that went with Redis, not stored', figure(events.filter(({ forfeited }) => forfeited).length)),
+    row('Events gone and published again', figure(gone.length)),
     '',
     ...Object.entries(findings.breaches).flatMap(([check, breaches]) => [
       row(TITLES[check as Check], figure(breaches.length)),

@@ -3,6 +3,7 @@ import type { DeliveryStatus } from '@hooklane/core';
 import { cleanUpList } from '@hooklane/testkit';
 import { type Application, startApplication, type WayIn } from './application.ts';
 import { checkPromises, longestStallMs } from './check-promises.ts';
+import { canDump } from './database.ts';
 import { canFillDisk } from './disk.ts';
 import { runFaults } from './faults.ts';
 import { type Fleet, type QueueBackend, startFleet } from './fleet.ts';
@@ -10,6 +11,7 @@ import type { History } from './history.ts';
 import { startLoad, subscribeToLoad } from './load.ts';
 import { type ChaosReceiver, startChaosReceiver } from './receiver.ts';
 import { FAULT_KINDS, type FaultKind, planFaults } from './schedule.ts';
+import { lookForStranded } from './stranded.ts';
 
 export interface ChaosOptions {
   seed: number;
@@ -34,9 +36,11 @@ export interface Stage {
 
 /** Every kind of fault that this machine allows, and that can strike with the queue there. */
 export function possibleKinds(queue: QueueBackend): FaultKind[] {
-  return FAULT_KINDS.filter((kind) =>
-    kind === 'fill-disk' ? canFillDisk() : queue === 'redis' || !kind.endsWith('-redis'),
-  );
+  return FAULT_KINDS.filter((kind) => {
+    if (kind === 'fill-disk') return canFillDisk();
+    if (kind === 'restore-backup') return canDump();
+    return queue === 'redis' || !kind.endsWith('-redis');
+  });
 }
 
 /** Until the run has shown its own pace, it is taken to be this. */
@@ -69,6 +73,7 @@ export async function runChaos(
     calls: [],
     faults: [],
     mishaps: [],
+    stranded: [],
     warnings: [],
   };
   const cleanUp = cleanUpList();
@@ -100,6 +105,7 @@ export async function runChaos(
     ]);
     await application.settle().catch(note);
     await drain(stage).catch(note);
+    await lookForStranded(stage, 'At the end').catch(note);
     return history;
   } finally {
     await cleanUp.run();
@@ -116,7 +122,11 @@ async function drain({ application, history }: Stage): Promise<void> {
     // Requests alone are no progress: a broken worker may repeat one for ever.
     if (open !== before) [before, movedAt] = [open, Date.now()];
     if (Date.now() - movedAt < longestStallMs(history)) continue;
-    if (open !== 0) history.mishaps.push(`Not every delivery ended as a success: ${JSON.stringify(counts)}`);
+    const pending = open - counts.failure;
+    if (pending > 0)
+      history.stranded.push(`At the end, deliveries that are pending while nothing moves: ${pending}`);
+    if (counts.failure > 0)
+      history.mishaps.push(`Not every delivery ended as a success: ${JSON.stringify(counts)}`);
     return;
   }
 }

@@ -1,14 +1,22 @@
 // What each kind of fault does to the fleet.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { query, type TcpProxy } from '@hooklane/testkit';
-import type { Server } from './database.ts';
-import type { Fleet, Member } from './fleet.ts';
-import type { History } from './history.ts';
-import type { Jobs } from './jobs.ts';
+import type { Server, Standby } from './database.ts';
+import type { Member } from './fleet.ts';
+import { goBack } from './go-back.ts';
+import type { Fault } from './history.ts';
+import type { Load } from './load.ts';
+import { lockLanes } from './lock-lanes.ts';
+import type { Stage } from './run.ts';
 import type { FaultKind } from './schedule.ts';
 
 export interface Blow {
+  /** Its entry in the history. */
+  fault: Fault;
   dice: number;
+  witness: string;
+  /** Answers the witness's open request. */
+  answer(): void;
   /** The worker that is calling the witness. */
   victim: Member;
   /** Writes down which lanes the victim holds. */
@@ -36,10 +44,20 @@ async function silence(links: TcpProxy[], meanwhile: () => Promise<unknown>): Pr
   for (const link of links) link.restore();
 }
 
-export function strikesOn(fleet: Fleet, jobs: Jobs, { leaseMs }: History): Record<FaultKind, Strike> {
+export function strikesOn(stage: Stage, load: Load): Record<FaultKind, Strike> {
+  const [{ fleet }, { jobs }, { leaseMs }] = [stage, stage.application, stage.history];
   const { redis, apis, workers } = fleet;
   const pastTheLease = (): Promise<void> => sleep(leaseMs + 2500);
   let standby: Server;
+  let lagging: Standby;
+
+  async function replacePrimary(next: Server): Promise<void> {
+    await fleet.postgres.crash();
+    fleet.postgres.disk.remove();
+    fleet.postgres = next;
+    for (const { links } of [...apis, ...workers]) links.postgres.pointAt(next.url);
+    fleet.postgresLink.pointAt(next.url);
+  }
 
   async function roll(victim: Member): Promise<void> {
     const inTurn = async (members: Member[]): Promise<void> => {
@@ -89,15 +107,25 @@ export function strikesOn(fleet: Fleet, jobs: Jobs, { leaseMs }: History): Recor
       prepare: async () => (standby = await fleet.postgres.addSynchronousStandby()),
       // The address moves first, so for a moment the services meet a server that only reads.
       async strike({ dice }) {
-        await fleet.postgres.crash();
-        fleet.postgres.disk.remove();
-        fleet.postgres = standby;
-        for (const { links } of [...apis, ...workers]) links.postgres.pointAt(standby.url);
-        fleet.postgresLink.pointAt(standby.url);
+        await replacePrimary(standby);
         await outage(dice);
         await query(standby.url, 'SELECT pg_promote()');
       },
     },
+    'fail-over-lagging': {
+      prepare: async () => (lagging = await fleet.postgres.addAsynchronousStandby()),
+      strike: (blow) =>
+        goBack(stage, load, blow, async (onFixed) => {
+          await lagging.stopReceiving();
+          onFixed();
+          return async () => {
+            await replacePrimary(lagging);
+            await query(lagging.url, 'SELECT pg_promote()');
+          };
+        }),
+    },
+    'restore-backup': { strike: (blow) => goBack(stage, load, blow, fleet.postgres.dump) },
+    'lock-lane': { strike: (blow) => lockLanes(stage, blow) },
     'fill-disk': {
       // Statements fail first. If the log then needs a new file, Postgres stops.
       async strike({ dice }) {
