@@ -12,6 +12,9 @@ const LANES_PER_JOB = 100;
 const MOST_UNSENT_LANES = 50_000;
 const MOST_WAITING_JOBS = 5000;
 
+/** Each job takes a round trip. With one at a time, a busy worker would fall behind a single publisher. */
+const JOBS_AT_ONCE = 4;
+
 const PROBE_INTERVAL_MS = 1000;
 const PROBE_TIMEOUT_MS = 3000;
 
@@ -91,5 +94,7 @@ export async function openWaker(backend: Backend, faults: Faults): Promise<Waker
 
 /** A job is done once `onWake` knows of its lanes. */
 export function consumeWakeUps(backend: Backend, onWake: (lanes: string[]) => void): Promise<Consumer> {
-  return backend.consumer<string[]>(LANES_QUEUE, async ({ data }) => onWake(data), { concurrency: 1 });
+  return backend.consumer<string[]>(LANES_QUEUE, async ({ data }) => onWake(data), {
+    concurrency: JOBS_AT_ONCE,
+  });
 }

@@ -10,7 +10,10 @@ const FLAGS = [
   '--heap-growing-percent=100',
 ];
 
-/** Sets the garbage collector for a process that serves many short requests. */
+/**
+ * Sets the garbage collector for a process that serves many short requests. Without these flags the worker of the
+ * benchmark's `million` takes half as much memory again, and over a tenth more processor time.
+ */
 export function tuneHeap(): void {
   for (const flag of FLAGS) setFlagsFromString(flag);
 }

@@ -2,6 +2,7 @@ import { postgresConfig } from '@hooklane/connect/postgres';
 import pg from 'pg';
 import { cancelStatement, deadlinesFor, TIMEOUT_MS } from './connection-deadline.ts';
 import { DatabaseUnavailableError, isConnectionFault, isServerFault } from './errors.ts';
+import { type PlanFor, type Planning, trackPlanning } from './planning.ts';
 import { type Session, setUpSession } from './session.ts';
 import { configOf, rowsOf, type Statement } from './statement.ts';
 
@@ -17,6 +18,8 @@ export interface DatabaseOptions {
 export interface Connection {
   session: Session;
   query<Row>(statement: Statement, values?: unknown[], timeoutMs?: number): Promise<Row[]>;
+  /** Readies the session to plan in this way, or as it does now. It takes a round trip only if something changes. */
+  plan(planning?: Planning): Promise<unknown> | undefined;
   release(): void;
 }
 
@@ -28,6 +31,7 @@ export interface Connections {
 /** What is known of a pooled client from one use to the next. */
 interface State {
   session?: Session;
+  planFor: PlanFor;
   generation: number;
 }
 
@@ -56,7 +60,7 @@ export function openConnections({
       const client = await pool.connect().catch((error: unknown) => {
         throw new DatabaseUnavailableError(error);
       });
-      const state = states.get(client) ?? { generation };
+      const state = states.get(client) ?? { planFor: trackPlanning(), generation };
       states.set(client, state);
       if (state.generation === generation) return [client, state];
       client.release(true);
@@ -64,7 +68,7 @@ export function openConnections({
   }
 
   /** After a fault of the server the client runs nothing more, and leaves the pool when it is released. */
-  function guard(client: pg.PoolClient, state: State): Omit<Connection, 'session'> {
+  function guard(client: pg.PoolClient, state: State): Omit<Connection, 'session' | 'plan'> {
     let fault: DatabaseUnavailableError | undefined;
     // A cancel that comes too late would hit the client's next statement, so the client is not used again.
     function cancel(): void {
@@ -94,7 +98,11 @@ export function openConnections({
       release();
       throw error;
     }));
-    return { session, query, release };
+    function plan(planning?: Planning): Promise<unknown> | undefined {
+      const statements = session.direct ? state.planFor(planning, performance.now()) : [];
+      return statements.length > 0 ? query(statements.join('; ')) : undefined;
+    }
+    return { session, query, plan, release };
   }
 
   return { take, close: () => pool.end() };

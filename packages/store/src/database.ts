@@ -1,7 +1,7 @@
 import { TIMEOUT_MS } from './connection-deadline.ts';
 import { type Connection, type DatabaseOptions, openConnections } from './connections.ts';
 import { beginIn } from './session.ts';
-import type { Statement } from './statement.ts';
+import { isPrepared, type Statement } from './statement.ts';
 
 export interface QueryOptions {
   /** Time beyond the usual few seconds, for a statement that is known to be large. */
@@ -53,6 +53,7 @@ export function openDatabase(options: DatabaseOptions): Database {
       const connection = await connections.take();
       const run = (): Promise<Row[]> => connection.query(statement, values, TIMEOUT_MS + extraMs);
       try {
+        await connection.plan(isPrepared(statement) ? 'force_generic_plan' : 'auto');
         return await (connection.session.localSettings.length > 0 ? inTransaction(connection, run) : run());
       } finally {
         connection.release();
@@ -68,6 +69,7 @@ export function openDatabase(options: DatabaseOptions): Database {
         afterCommit: (action) => void committed.push(action),
       };
       try {
+        await connection.plan();
         const result = await inTransaction(connection, () => work(tx));
         for (const action of committed) action();
         return result;

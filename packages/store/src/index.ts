@@ -24,6 +24,7 @@ export { type EventRecord, type EventRow, type Origin } from './events/event-row
 export * from './events/event-types.ts';
 export * from './events/find-events.ts';
 export * from './events/insert-events.ts';
+export { unpackPayload } from './events/payload.ts';
 export {
   findMoreSubscribers,
   findRouting,

@@ -16,7 +16,8 @@ const MEANING: Record<string, [wanted: string, harmless?: RegExp]> = {
 
 /** These are worth having, but not a transaction around every statement. */
 const TUNING = {
-  // Our statements reach rows by index, also when the statistics still show a table as small.
+  // Our statements reach rows by index, also when the statistics still show a table as small. The queue is
+  // often empty when it is analysed and deep a moment later. planning.ts says what these settings are worth.
   enable_seqscan: 'off',
   enable_bitmapscan: 'off',
   enable_hashjoin: 'off',
@@ -116,6 +117,7 @@ export function beginIn({ localSettings }: Session): string {
   return [
     'BEGIN ISOLATION LEVEL READ COMMITTED',
     `SET LOCAL idle_in_transaction_session_timeout = '10s'`,
+    'SET LOCAL plan_cache_mode = auto',
     ...localSettings,
   ].join('; ');
 }

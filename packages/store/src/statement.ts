@@ -13,7 +13,7 @@ export function prepared(name: string, text: string): Prepared {
   return { name, text };
 }
 
-function isPrepared(statement: Statement): statement is Prepared {
+export function isPrepared(statement: Statement): statement is Prepared {
   return typeof statement !== 'string' && !('toSQL' in statement);
 }
 

@@ -156,7 +156,7 @@ export function afterAnswers<Delivery extends Pending>(
       calls: rateLimit ? logCall(lane.calls, rateLimit, now) : lane.calls,
       lastSuccessAt: overall.kind === 'taken' ? now : lane.lastSuccessAt,
       lastFailureAt: overall.kind === 'taken' ? lane.lastFailureAt : now,
-      waiting: withoutPrevious(lane.waiting, verdicts),
+      waiting: lane.rules.ordered ? withoutPrevious(lane.waiting, verdicts) : lane.waiting,
       inFlight: lane.inFlight.filter((other) => other !== request),
       nextDueAt: nextDueAt === Infinity ? undefined : nextDueAt,
       outdated: lane.outdated || backInLine,

@@ -41,6 +41,7 @@ export interface Request<Delivery = Pending> {
 /** A webhook's options, with the server's settings where it has none. */
 export interface Rules {
   state: 'enabled' | 'disabled' | 'deleted';
+  ordered: boolean;
   concurrency: number;
   /** One event, for a webhook that takes no batches. */
   batch: { maxEvents: number; maxBytes: number; maxWaitMs: number };
@@ -96,6 +97,7 @@ export function rulesOf(webhook: WebhookDefinition | undefined, server: ServerPo
   const { maxEvents = 100, maxBytes = 1024 * 1024, maxWaitSeconds = 0 } = batch;
   return {
     state: !webhook ? 'deleted' : webhook.enabled ? 'enabled' : 'disabled',
+    ordered: webhook !== undefined && orderingOf(webhook) !== undefined,
     concurrency,
     batch: { maxEvents, maxBytes, maxWaitMs: maxWaitSeconds * 1000 },
     rateLimit,

@@ -10,7 +10,7 @@ export type NextStep<Delivery = Pending> =
   | { do: 'send'; request: Request<Delivery> }
   /** End these without a request. */
   | { do: 'fail'; deliveries: Delivery[]; reason: FailureReason }
-  /** Take these, and the later deliveries of their keys, out of sight until their turn comes. */
+  /** Hide these from reads, with the later deliveries of their keys, until those before them have ended. */
   | { do: 'park'; deliveries: Delivery[] }
   /** End all that a disabled or deleted webhook has pending. */
   | { do: 'fail backlog' }
@@ -24,7 +24,7 @@ export type NextStep<Delivery = Pending> =
 /** A lane with a call to spare reads this often, since its wake-ups may go to another worker. */
 const POLL_MS = 250;
 
-/** Multiples of this, taken modulo 1, spread evenly and never repeat. */
+/** The multiples of this, modulo 1, spread evenly. So each retry of a batch starts far from the earlier ones. */
 const GOLDEN_RATIO = 0.618;
 
 /** A worker that is `leaving` starts nothing more: it collects its answers and leaves the rest to the next. */
@@ -45,25 +45,26 @@ function stepOf<Delivery extends Pending>(lane: Lane<Delivery>, now: number): Ne
   if (inFlight.length >= callsAllowed(lane)) return { do: 'wait' };
 
   const known = knownOf(lane);
-  const reason = known.map((delivery) => whyHopeless(delivery, lane, now)).find(Boolean);
-  if (reason)
+  const hopeless = known.find((delivery) => whyHopeless(delivery, lane, now));
+  if (hopeless) {
+    const reason = whyHopeless(hopeless, lane, now) as FailureReason;
     return { do: 'fail', deliveries: known.filter((it) => whyHopeless(it, lane, now) === reason), reason };
+  }
   const hasBacklog = waiting.length > 0 || cutShort;
 
-  // All that a disabled webhook still sends is an execute. A deleted one sends nothing.
+  // A disabled webhook still sends a test of the kind `execute`, and nothing else. A deleted one sends nothing.
   if (rules.state !== 'enabled') {
     const execute = rules.state === 'disabled' && waiting.find(({ kind }) => kind === 'execute');
     if (execute) return send([execute]);
     return hasBacklog || nextDueAt !== undefined ? { do: 'fail backlog' } : rest(lane, now);
   }
 
-  const inTheWay = cutShort ? behindTheirKeys(lane) : [];
+  const inTheWay = cutShort && rules.ordered ? behindTheirKeys(lane) : [];
   if (inTheWay.length > 0) return { do: 'park', deliveries: inTheWay };
 
   // A test passes everything, and a manual retry everything but the rate limit.
   const throttled = throttledUntil(lane.calls, rules.rateLimit, now, inFlight.length);
-  const busyKeys = new Set(inFlight.flatMap(({ deliveries }) => deliveries.map(({ key }) => key)));
-  const free = waiting.filter(({ key }) => key === undefined || !busyKeys.has(key));
+  const free = rules.ordered ? ofFreeKeys(lane) : waiting;
   const first = free.find(({ previous }) => previous === undefined);
   if (first?.urgent) return first.kind === 'event' && throttled ? rest(lane, now, throttled) : send([first]);
 
@@ -75,7 +76,7 @@ function stepOf<Delivery extends Pending>(lane: Lane<Delivery>, now: number): Ne
     return rest(lane, now, hasBacklog ? opensAt : nextDueAt && latest(opensAt, nextDueAt));
   }
 
-  const { deliveries, full } = batchOf(first ? free : [], first as Delivery, rules.batch);
+  const { deliveries, full } = first ? batchOf(free, first, rules.batch) : { deliveries: [], full: false };
   if (full) return sendOrProbe(deliveries, lane);
 
   // The request has room, so look for more before it goes, or before the lane rests.
@@ -122,7 +123,13 @@ function whyHopeless(delivery: Pending, lane: Lane, now: number): FailureReason 
   return expiryOf(delivery, lane) <= now ? 'expired' : undefined;
 }
 
-/** How many deliveries of one key are worth having in sight. A lane with one call goes through a key at length. */
+/** Only different keys go side by side, even where the delivery in flight has been cancelled or overtaken by a replay. */
+function ofFreeKeys<Delivery extends Pending>({ waiting, inFlight }: Lane<Delivery>): Delivery[] {
+  const busy = new Set(inFlight.flatMap(({ deliveries }) => deliveries.map(({ key }) => key)));
+  return waiting.filter(({ key }) => key === undefined || !busy.has(key));
+}
+
+/** How many deliveries of a key to unpark at once: one request's, or more where no parallel call needs the page. */
 export function runLength({ rules }: Lane): number {
   return Math.max(rules.batch.maxEvents, rules.concurrency > 1 ? 1 : 32);
 }

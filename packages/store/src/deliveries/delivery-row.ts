@@ -36,7 +36,7 @@ export interface DeliveryRecord {
   webhook: DeliveryWebhook;
 }
 
-const FIRST_OF_KEY_AT = `(SELECT other.due_at FROM ${sameKeyAs('pending')} ORDER BY other.id LIMIT 1)`;
+const FIRST_OF_KEY_AT = `(SELECT other.due_at FROM ${sameKeyAs('pending', 'ORDER BY id LIMIT 1')})`;
 
 const NEXT_ATTEMPT_AT = `(
   SELECT nullif(greatest(pending.due_at, ${FIRST_OF_KEY_AT}, CASE list WHEN ${LISTS.tests} THEN NULL

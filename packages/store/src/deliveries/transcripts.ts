@@ -7,7 +7,7 @@
 import { randomUUID } from 'node:crypto';
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import type { JsonText, Keyring, RecordedRequest, Transcript } from '@hooklane/core';
-import { deflate, inflate } from '../deflate.ts';
+import { createCodec } from '../deflate.ts';
 
 /** Text, or the first characters of the payload of the nth event. */
 type Piece = string | [event: number, length: number];
@@ -46,7 +46,7 @@ const COMMON_TEXT =
   '"response":{"status":200,"reason":"OK","httpVersion":"1.1","headers":{"date":" GMT","connection":"keep-alive",' +
   '"keep-alive":"timeout=5","transfer-encoding":"chunked","content-length":"0"},"body":""}}';
 
-const COMMON = Buffer.from(COMMON_TEXT);
+const codec = createCodec(Buffer.from(COMMON_TEXT));
 
 /** A body with more text of its own than this becomes a part. */
 const LONGEST_OWN_TEXT = 400;
@@ -86,13 +86,13 @@ export function sealTranscript(
 }
 
 export function sealRecord(keyring: Keyring, record: TranscriptRecord): Buffer {
-  return keyring.seal(Buffer.concat([COMPRESSED, deflate(Buffer.from(JSON.stringify(record)), COMMON)]));
+  return keyring.seal(Buffer.concat([COMPRESSED, codec.deflate(Buffer.from(JSON.stringify(record)))]));
 }
 
 export function openRecord(keyring: Keyring, sealed: Buffer): TranscriptRecord {
   const bytes = keyring.openBytes(sealed);
   return JSON.parse(
-    (bytes[0] === COMPRESSED[0] ? inflate(bytes.subarray(1), COMMON) : bytes).toString(),
+    (bytes[0] === COMPRESSED[0] ? codec.inflate(bytes.subarray(1)) : bytes).toString(),
   ) as TranscriptRecord;
 }
 

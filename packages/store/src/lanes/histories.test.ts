@@ -109,7 +109,7 @@ async function createStore(): Promise<Store> {
     park: (deliveries) =>
       store.park(
         db,
-        webhook.id,
+        { lane: webhook.id, fence },
         deliveries.map(({ uuid }) => uuid),
       ),
     failBacklog: () => store.failOutstanding(db, webhook.id),

@@ -18,11 +18,21 @@ const MOST_PARKED_AT_ONCE = 5000;
 export const rowOf = (delivery: string): string =>
   `(pending.lane, pending.key, pending.id) = (${delivery}.webhook_id, ${delivery}.ordering_key, ${delivery}.id)`;
 
-/** SQL for the rows, called `other`, that keep their order with `row`. It reads the columns of `webhooks`. */
-export const sameKeyAs = (row: string): string => `
-  pending AS other WHERE (ordered OR ordered_by_subject) AND ${row}.list <> ${LISTS.tests}
-    AND other.lane = ${row}.lane AND other.key = ${row}.key AND other.list <> ${LISTS.tests}
-    AND (ordered OR other.key <> '' OR other.subject = ${row}.subject)`;
+/**
+ * SQL for the rows, called `other`, that keep their order with `row`. It reads the columns of `webhooks`. Order by
+ * key and order by subject each have their index, so each has its query, and `rest` narrows, sorts and limits both.
+ */
+export function sameKeyAs(row: string, rest: string): string {
+  const where = (condition: string): string => `(
+    SELECT * FROM pending AS other WHERE ${condition} AND other.lane = ${row}.lane AND other.key = ${row}.key
+      AND ${row}.list <> ${LISTS.tests} AND other.list <> ${LISTS.tests} ${rest})`;
+  return `(${where(`(ordered OR ordered_by_subject AND ${row}.key <> '')`)} UNION ALL
+    ${where(`ordered_by_subject AND ${row}.key = '' AND other.subject = ${row}.subject`)}) AS other`;
+}
+
+/** SQL for the id of the row before `row` under its key. */
+export const previousOf = (row: string): string =>
+  `(SELECT id FROM ${sameKeyAs(row, `AND id < ${row}.id ORDER BY id DESC LIMIT 1`)})`;
 
 /** SQL that queues these rows of `deliveries`, due now. */
 export const enqueue = (deliveries: string, list = LISTS.untried): string => `
@@ -34,14 +44,13 @@ export const enqueue = (deliveries: string, list = LISTS.untried): string => `
 export const dequeue = (deliveries: string): string => `dequeued AS (
   DELETE FROM pending USING ${deliveries} WHERE ${rowOf(deliveries)} AND finished_at IS NOT NULL RETURNING pending.*)`;
 
-/** SQL for a query `unparked`, which brings the next `count` rows of each key of `dequeued` into sight. */
+/** SQL for a query `unparked`, which unparks the next `count` rows of each key in `dequeued`. */
 export const unpark = (deliveries: string, count: string): string => `unparked AS (
   UPDATE pending SET parked = false FROM (
     SELECT next.* FROM (
       SELECT DISTINCT ON (lane, key, subject) * FROM dequeued WHERE list <> ${LISTS.tests} ORDER BY lane, key, subject, id
     ) AS gone JOIN webhooks ON webhooks.id = gone.lane, LATERAL (
-      SELECT lane, key, other.id, parked FROM ${sameKeyAs('gone')} AND other.id > gone.id
-        AND other.uuid NOT IN (SELECT uuid FROM ${deliveries}) ORDER BY other.id LIMIT ${count}) AS next
+      SELECT * FROM ${sameKeyAs('gone', `AND id > gone.id AND uuid NOT IN (SELECT uuid FROM ${deliveries}) ORDER BY id LIMIT ${count}`)}) AS next
     WHERE next.parked OFFSET 0) AS next
   WHERE (pending.lane, pending.key, pending.id) = (next.lane, next.key, next.id) RETURNING pending.lane)`;
 
@@ -65,19 +74,23 @@ const PARK = `
         JOIN pending ON ${rowOf('given')} JOIN webhooks ON webhooks.id = lane
       ORDER BY key, CASE WHEN NOT ordered THEN pending.subject END, pending.id
     ) AS first, LATERAL (
-      SELECT lane, key, id FROM ${sameKeyAs('first')} AND id >= first.id AND NOT parked ORDER BY id) AS later
-    WHERE EXISTS (SELECT FROM ${sameKeyAs('first')} AND id < first.id)
+      SELECT * FROM ${sameKeyAs('first', `AND id >= first.id AND NOT parked ORDER BY id LIMIT ${MOST_PARKED_AT_ONCE}`)}) AS later
+    WHERE ${previousOf('first')} IS NOT NULL
     LIMIT ${MOST_PARKED_AT_ONCE}) AS later
   WHERE (pending.lane, pending.key, pending.id) = (later.lane, later.key, later.id)`;
 
-/** Parks these deliveries and the later ones of their keys, as far as one step goes. False if the lane is locked. */
-export function park(db: Database, lane: LaneId, uuids: string[]): Promise<boolean> {
+/** Parks these deliveries and the later ones of their keys, as far as one step goes. It needs the lane's lease. */
+export function park(
+  db: Database,
+  { lane, fence }: { lane: LaneId; fence: string },
+  uuids: string[],
+): Promise<'written' | 'locked'> {
   return db.transaction(async (tx) => {
-    const locked = await tx.query('SELECT FROM lanes WHERE webhook_id = $1 FOR NO KEY UPDATE SKIP LOCKED', [
-      lane,
-    ]);
-    if (locked.length > 0) await tx.query(PARK, [uuids], UNHURRIED);
-    return locked.length > 0;
+    const lock =
+      'SELECT lease_number AS fence FROM lanes WHERE webhook_id = $1 FOR NO KEY UPDATE SKIP LOCKED';
+    const [found] = await tx.query<{ fence: string }>(lock, [lane]);
+    if (found?.fence === fence) await tx.query(PARK, [uuids], UNHURRIED);
+    return found ? 'written' : 'locked';
   });
 }
 

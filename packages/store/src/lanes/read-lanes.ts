@@ -5,7 +5,7 @@ import { envelopeOf } from '../events/event-row.ts';
 import { PAYLOAD_BYTES, unpackPayload } from '../events/payload.ts';
 import { epochMs, milliseconds, prepared } from '../statement.ts';
 import { DEFINITION_BYTES, type LaneId, type WebhookRow } from '../webhooks/webhook-row.ts';
-import { LISTS, sameKeyAs } from './queue.ts';
+import { LISTS, previousOf } from './queue.ts';
 import { LOCK_IF_FREE, REVISION } from './revise-lanes.ts';
 
 /** The parts of a delivery that can be large. `packed` is in base64. */
@@ -47,7 +47,7 @@ const DELIVERY = `json_build_array(
   queued.id, queued.uuid, kind, stored.revision, traceparent,
   CASE WHEN kind <> 'event' THEN NULL WHEN ordered THEN queued.key
        WHEN ordered_by_subject THEN coalesce(nullif(queued.key, ''), queued.subject) END,
-  (SELECT id FROM ${sameKeyAs('queued')} AND id < queued.id ORDER BY id DESC LIMIT 1),
+  ${previousOf('queued')},
   list < ${LISTS.untried}, forced, queued.started, erased_at IS NOT NULL, attempts_made, failures, batch_limit,
   ${epochMs('queued.due_at')}, ${epochMs('stored.window_started_at')},
   event_uuid, event.key, name, event.target, ${epochMs('event.created_at')}, payload_bytes, content_bytes,

@@ -28,10 +28,11 @@ export interface Result {
 export interface Step extends Pick<LaneRecord, 'lane' | 'revision' | 'resets'> {
   fence: string;
   results: Result[];
-  /** How many deliveries of a key to unpark when one of it ends. */
-  runLength: number;
-  /** Deliveries that must not be sent twice, and are about to be sent unless the lane has been revised. */
+  /** How many deliveries of a key to unpark when one of it ends, if the lane keeps order. */
+  runLength?: number;
+  /** Deliveries that must not be sent twice, and are marked as started if `mayStart` and the lane is not revised. */
   starting?: string[];
+  mayStart: boolean;
   /** Saves the lane's health and renews its lease, or with `release` gives the lane back. */
   state?: Lane;
   release?: { dueAt?: number };
@@ -53,7 +54,7 @@ const assignments = (when: string, table: string, values: Record<string, string>
 
 /**
  * While a request is in flight, its delivery may be cancelled or be retried by hand. The attempt is recorded either
- * way. A success overrules the cancel, and no answer overrules the retry, which raises the delivery's revision.
+ * way. A cancelled delivery that succeeds becomes a success. One that was retried has a new revision, and stays pending.
  */
 const APPLIES = `deliveries.revision = verdict.revision AND (finished_at IS NULL OR verdict.status = 'success')`;
 
@@ -89,7 +90,7 @@ const ALWAYS = `
       CASE WHEN (lease_number, lease_owner) IS DISTINCT FROM (fence, $2) THEN 'lost'
            WHEN ${LOCK_IF_FREE} THEN 'written' ELSE 'locked' END AS state
     FROM json_to_recordset($1) AS step(
-      lane bigint, fence bigint, revision text, resets bigint, "runLength" integer, starting uuid[], "leaseMs" float8,
+      lane bigint, fence bigint, revision text, resets bigint, "runLength" integer, starting uuid[], "mayStart" boolean, "leaseMs" float8,
       "failedAt" json, probing boolean, "pausedUntil" float8, "failingSince" float8, slowdown json, calls json,
       "throttledUntil" float8, "lastSuccessAt" float8, "lastFailureAt" float8, release boolean, "dueAt" float8),
       LATERAL (SELECT *, xmin, ${REVISION} AS current_revision FROM lanes WHERE webhook_id = lane OFFSET 0) AS seen
@@ -124,15 +125,16 @@ const WOKEN = '(held.was_woken OR held.lane IN (SELECT lane FROM unparked))';
 
 /** Postgres sets up every part of a statement each time that it runs, so a group has only the parts that it needs. */
 const PARTS = {
-  keys: unpark('settled', '(SELECT "runLength" FROM held WHERE held.lane = gone.lane)'),
+  keys: unpark('settled', '(SELECT coalesce("runLength", 1) FROM held WHERE held.lane = gone.lane)'),
   noKeys: 'unparked AS (SELECT lane FROM held WHERE false)',
   retries: `retried AS (
     UPDATE pending SET ${RETRY}, started = false, parked = false
     FROM settled WHERE ${rowOf('settled')} AND applied AND finished_at IS NULL)`,
+  // A repeat of the statement also takes back the mark of a first try whose answer was lost.
   starts: `marked AS (
-    UPDATE pending SET started = true
+    UPDATE pending SET started = "mayStart" AND held.revision = current_revision
     FROM held, unnest(starting) AS wanted, LATERAL (SELECT * FROM deliveries WHERE uuid = wanted OFFSET 0) AS stored
-    WHERE ${rowOf('stored')} AND held.revision = current_revision)`,
+    WHERE ${rowOf('stored')})`,
   shares: `shared AS (
     INSERT INTO attempt_parts
     SELECT id, event, sealed FROM ROWS FROM (json_to_recordset($5) AS (id uuid, "eventUuid" uuid), unnest($6::bytea[]))
@@ -174,7 +176,7 @@ export async function recordSteps(
   const parts = steps.flatMap(({ results }) =>
     results.flatMap(({ attempt }) => attempt?.transcript.part ?? []),
   );
-  const keys = all.some(({ verdict }) => verdict.delivery.key !== undefined);
+  const keys = steps.some(({ runLength }) => runLength !== undefined);
   const statement = statementWith({
     keys,
     noKeys: !keys,

@@ -1,7 +1,7 @@
 // A check on the lanes that trusts none of their due times: it starts from what the history counts as pending.
 import { type Queryable, UNHURRIED } from '../database.ts';
 import { OPENS_AT } from '../lanes/lane-status.ts';
-import { LISTS, sameKeyAs } from '../lanes/queue.ts';
+import { LISTS, previousOf } from '../lanes/queue.ts';
 import type { LaneId } from '../webhooks/webhook-row.ts';
 import { COUNTS } from './counts.ts';
 
@@ -17,16 +17,18 @@ const LONG_AGO = `now() - interval '1 minute'`;
 
 const BATCH_WAIT = `coalesce((delivery #>> '{batch,maxWaitSeconds}')::float8, 0) * interval '1 second'`;
 
+/** SQL for a row of the lane that a read would find, and that waits for no other. */
+const firstOfAKey = (condition: string): string => `(
+  SELECT id FROM pending WHERE lane = webhook_id AND NOT parked AND list IN (${Object.values(LISTS).join()})
+    AND ${condition} AND ${previousOf('pending')} IS NULL LIMIT 1)`;
+
 const FIND_STRANDED = `
   SELECT webhook_id AS lane, uuid, count AS pending FROM (
     SELECT webhook_id, sum(not_run + retrying)::float8 AS count FROM ${COUNTS}
     WHERE $1::text IS NULL OR tenant = $1 GROUP BY 1 HAVING sum(not_run + retrying) > 0
   ) AS waiting JOIN lanes USING (webhook_id) JOIN webhooks ON webhooks.id = webhook_id
   WHERE (lease_until > now() OR due_at BETWEEN ${LONG_AGO} AND now() OR ${OPENS_AT} > ${LONG_AGO}) IS NOT TRUE AND (
-    (SELECT id FROM pending WHERE lane = webhook_id AND NOT parked ORDER BY list, due_at LIMIT 1) IS NULL OR
-    (SELECT id FROM pending WHERE lane = webhook_id AND NOT parked AND list IN (${Object.values(LISTS).join()})
-       AND due_at < ${LONG_AGO} - ${BATCH_WAIT}
-       AND NOT EXISTS (SELECT FROM ${sameKeyAs('pending')} AND other.id < pending.id) LIMIT 1) IS NOT NULL)
+    ${firstOfAKey('true')} IS NULL OR ${firstOfAKey(`due_at < ${LONG_AGO} - ${BATCH_WAIT}`)} IS NOT NULL)
   ORDER BY count DESC`;
 
 /**

@@ -1,5 +1,5 @@
 // Ordered keys and batches do what the manual says, however deep the backlog.
-import { waitFor } from '@hooklane/testkit';
+import { query, waitFor } from '@hooklane/testkit';
 import type { TestWebhook } from '../test/client.ts';
 import { useStack } from '../test/stack.ts';
 import { arrivals, dataOf, publishAll, range, statusBecomes } from './test/lanes.ts';
@@ -62,6 +62,46 @@ test('the backlogs of a few keys are sent side by side, each in its order', asyn
   for (const key of range(3))
     expect(order.filter((it) => Math.floor(it / 100) === key)).toEqual(range(100, key * 100));
   expect(order.indexOf(200)).toBeLessThan(order.indexOf(99));
+});
+
+test('a parallel webhook that is made ordered while its requests are in flight sends all the rest', async () => {
+  let answer!: (status: number) => void;
+  const answered = new Promise<number>((resolve) => (answer = resolve));
+  const delivery = { concurrency: 8, timeoutSeconds: 60 };
+  const webhook = await stack.addWebhook({ delivery }, () => answered);
+  await publishAll(stack, webhook, range(3));
+  await webhook.received(3);
+  await webhook.edit({ delivery: { ...delivery, ordered: true } });
+  await publishAll(stack, webhook, range(200, 3));
+  const parked =
+    'SELECT FROM pending JOIN webhooks ON webhooks.id = lane WHERE parked AND webhooks.uuid = $1';
+  await waitFor(async () => (await query(stack.databaseUrl, parked, [webhook.uuid])).length === 200);
+
+  answer(200);
+  await webhook.settled(203);
+  expect(arrivals(webhook).slice(3)).toEqual(range(200, 3));
+});
+
+test("in a Pact webhook, one consumer's failing backlog holds back no other's", async () => {
+  const definition = {
+    dialect: 'pact',
+    request: { body: '${event.payload}' },
+    delivery: { retrySchedule: [3600] },
+  };
+  const webhook = await stack.addWebhook(definition, ({ text }) => (text === '0' ? 500 : 200));
+  const parties = (consumer: string) => ({ consumer: { name: consumer }, provider: { name: 'Bank' } });
+  const events = range(60).map((payload) => ({
+    name: webhook.event,
+    payload,
+    ...parties(payload < 50 ? 'Shop' : 'App'),
+  }));
+  await stack.api.post('/events/batch').send({ events }).expect(202);
+  await webhook.received(11);
+
+  const [first] = await webhook.deliveries();
+  await stack.api.post(`/triggered-webhooks/${first.uuid}/cancel`).expect(200);
+  await webhook.settled(60);
+  expect(webhook.requests().map(({ text }) => Number(text))).toEqual([0, ...range(10, 50), ...range(49, 1)]);
 });
 
 test('batches of 1,000 fill all of eight calls', async () => {

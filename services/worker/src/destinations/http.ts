@@ -66,8 +66,8 @@ export function createHttpDestination({ settings, tracer }: Context): Destinatio
     return {
       bytes: COPIES * (headerBytes + (request.body?.length ?? 0)),
       async send({ signal, confirm, reserve }) {
-        const hasRoom = (bytes: number): boolean => reserve(COPIES * bytes);
-        const options = { timeoutMs: policy.requestTimeoutMs, signal, confirm, hasRoom };
+        const reserveCopies = (bytes: number): boolean => reserve(COPIES * bytes);
+        const options = { timeoutMs: policy.requestTimeoutMs, signal, confirm, reserve: reserveCopies };
         const send = (): Promise<Exchange> => sender.send(request, options);
         return replyOf(await traceAttempt(tracer, { webhook, deliveries, request }, send), request);
       },

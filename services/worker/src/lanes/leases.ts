@@ -32,6 +32,8 @@ export class Lease {
   is(age: keyof typeof AGES): boolean {
     const [monotonic, wall] = this.renewedAt;
     const ageMs = Math.max(performance.now() - monotonic, Date.now() - wall);
+    // A lease that has been lost stays lost, even if a late record renews it.
+    if (ageMs > this.lengthMs * AGES.lost) this.controller.abort();
     return this.controller.signal.aborted || ageMs > this.lengthMs * AGES[age];
   }
 }
@@ -43,7 +45,6 @@ export async function keepLeases(context: Context, leases: Set<Lease>, stopped: 
     for (const lease of leases) {
       if (!lease.is('lost')) continue;
       leases.delete(lease);
-      lease.controller.abort();
       metrics.leasesLost.inc();
       logger.warn('A lease was not renewed in time, so its requests may be repeated', { lane: lease.lane });
     }

@@ -51,7 +51,7 @@ export function runLanes(context: Context, waker: Waker): Lanes {
     park: createBatcher({
       capacity: 1,
       isOutage,
-      flush: async ([it]) => [await park(db, it!.lane, it!.uuids)],
+      flush: async ([it]) => [await park(db, it!.lease, it!.uuids)],
     }),
     record: createBatcher({
       ...SHARED,

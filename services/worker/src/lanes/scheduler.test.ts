@@ -15,13 +15,13 @@ function setUp(slots: number, profiles: Record<string, any> = {}, { startAtOnce 
     turn(lane, grant) {
       turns.push(lane);
       grants.set(lane, grant);
-      if (startAtOnce) void Promise.resolve().then(grant.started);
+      if (startAtOnce) void Promise.resolve().then(grant.claimed);
       return new Promise((resolve) => enders.set(lane, resolve));
     },
   });
-  async function wake(lanes: string[]) {
+  async function wake(lanes: string[], ms = 0) {
     scheduler.wake(lanes);
-    await jest.advanceTimersByTimeAsync(0);
+    await jest.advanceTimersByTimeAsync(ms);
   }
   async function end(...lanes: string[]) {
     for (const lane of lanes) {
@@ -92,7 +92,7 @@ test.each([
   ['as many failing owners', { h: { standing: 'failing' }, q: { standing: 'untried' } }],
 ])('2,500 hanging lanes of %s leave room for a newcomer', async (_, profiles) => {
   const { wake, turns } = setUp(1000, profiles);
-  await wake(many('h', 2500));
+  await wake(many('h', 2500), 10_000);
   await wake(['q']);
   expect(turns.at(-1)).toBe('q');
 });
@@ -115,8 +115,20 @@ test("a lane does not wait until another owner's fan-out has started", async () 
   await wake(many('h', 500));
   await wake(['q']);
   expect(turns.length).toBeLessThan(50);
-  for (const lane of ['h0', 'h1']) grants.get(lane)!.started();
+  for (const lane of ['h0', 'h1']) grants.get(lane)!.claimed();
   expect(turns).toContain('q');
+});
+
+test('untried lanes start as fast as they are answered, and slowly while they are not', async () => {
+  const { wake, turns, grants } = setUp(1000, { h: { standing: 'untried' } });
+  await wake(many('h', 500));
+  const atOnce = turns.length;
+  for (const lane of ['h0', 'h1']) grants.get(lane)!.answered();
+  expect(turns).toHaveLength(atOnce + 2);
+  await jest.advanceTimersByTimeAsync(500);
+  expect(turns.length).toBeLessThan(300);
+  await jest.advanceTimersByTimeAsync(2000);
+  expect(turns).toHaveLength(500);
 });
 
 test("one owner's memory ends at the reserve, which another can still use", async () => {
@@ -138,6 +150,14 @@ test('a turn that ends for want of memory gets the next once there is that much,
   expect([resize('a1', 10), resize('a0', 70_000), resize('a1', 50_000)]).toEqual([true, false, true]);
 });
 
+test('an owner whose memory is at its limit can still read an answer', async () => {
+  const { wake, resize, grants } = setUp(1000, { a: { owner: 'a' } });
+  await wake(['a0', 'a1']);
+  expect([resize('a0', 74_999), resize('a1', 3000)]).toEqual([true, false]);
+  const forAnswer = (bytes: number) => grants.get('a1')!.resize({ slots: 1, bytes }, 'for an answer');
+  expect([forAnswer(20_000), forAnswer(3000)]).toEqual([false, true]);
+});
+
 test('a lane that needs more than the whole worker gets it when it is alone', async () => {
   const { wake, resize } = setUp(10);
   await wake(['a']);
@@ -146,6 +166,6 @@ test('a lane that needs more than the whole worker gets it when it is alone', as
 
 test('a turn is only asked to make way where its own pool is nearly full', async () => {
   const { wake, grants } = setUp(100, { f: { owner: 'hog', standing: 'failing' } });
-  await wake([...many('f', 60), 'q']);
+  await wake([...many('f', 60), 'q'], 10_000);
   expect(['f0', 'q'].map((lane) => grants.get(lane)!.isContended())).toEqual([true, false]);
 });

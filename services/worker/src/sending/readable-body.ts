@@ -16,8 +16,20 @@ export function withoutControls(text: string): string {
   return text.replace(CONTROLS, REPLACEMENT);
 }
 
+let lastDecompression: Promise<Buffer> = Promise.resolve(Buffer.alloc(0));
+
 /** Undoes a Content-Encoding, stopping once there is enough to keep. Adds to `notes` what went wrong. */
-export async function decompress(
+export function decompress(
+  bytes: Buffer,
+  encoding: string,
+  limit: number,
+  notes: Set<string>,
+): Promise<Buffer> {
+  // A few bytes of Brotli can make its decoder fill a window of 16 MiB, so answers take turns.
+  return (lastDecompression = lastDecompression.then(() => decompressNow(bytes, encoding, limit, notes)));
+}
+
+async function decompressNow(
   bytes: Buffer,
   encoding: string,
   limit: number,

@@ -36,7 +36,7 @@ const client = got.extend({
 export type Transport = Pick<PooledRequestOptions, 'agent' | 'path' | 'poolKey' | 'open'>;
 
 /** Resolves once there is memory for a large answer. */
-export type Room = () => Promise<void>;
+export type AwaitMemory = () => Promise<void>;
 
 /**
  * Sends one request, once. It resolves if a status arrived, whatever became of the body, and otherwise
@@ -46,7 +46,7 @@ export function roundTrip(
   request: OutgoingRequest,
   transport: Transport,
   deadline: Deadline,
-  room?: Room,
+  awaitMemory?: AwaitMemory,
 ): Promise<RawResponse> {
   const { method, url, headers, headerNames, body, answerBytes: limit = LIMITS.responseBytes } = request;
   const isLarge = (body?.length ?? 0) > LARGE_BODY_BYTES;
@@ -79,9 +79,9 @@ export function roundTrip(
       chunks.push(chunk);
       size += chunk.length;
       if (head && size > limit) answer(head, tooLong(limit));
-      else if (room && size > LIMITS.responseBytes) {
+      else if (awaitMemory && size > LIMITS.responseBytes) {
         stream.pause();
-        room().then(() => stream.resume(), fail);
+        awaitMemory().then(() => stream.resume(), fail);
       }
     }
 

@@ -27,7 +27,7 @@ import { createTokens } from './oauth2.ts';
 import { ConnectionPool } from './pool.ts';
 import { createProxyChooser, type ProxySettings } from './proxy.ts';
 import { createResolver, type Resolve } from './resolver.ts';
-import { type Room, roundTrip, type Transport } from './round-trip.ts';
+import { type AwaitMemory, roundTrip, type Transport } from './round-trip.ts';
 import { createSecureContexts, fingerprint } from './secure-contexts.ts';
 
 export interface SenderOptions {
@@ -49,7 +49,7 @@ export interface SendOptions {
   /** Asked just before the first byte is written. False cancels the request. */
   confirm?: () => boolean;
   /** Asked before more of an answer is read than usual. Reading waits until it says yes, or until the timeout. */
-  hasRoom?: (bytes: number) => boolean;
+  reserve?: (bytes: number) => boolean;
 }
 
 export interface Sender {
@@ -58,7 +58,7 @@ export interface Sender {
   close(): void;
 }
 
-const ROOM_PAUSE_MS = 20;
+const MEMORY_PAUSE_MS = 20;
 
 export function createSender(options: SenderOptions): Sender {
   const { allowedNetworks, showResponses = 'whitelisted', resolve = createResolver() } = options;
@@ -74,7 +74,11 @@ export function createSender(options: SenderOptions): Sender {
     return call(request, deadline);
   });
 
-  async function call(request: OutgoingRequest, deadline: Deadline, room?: Room): Promise<ReceivedResponse> {
+  async function call(
+    request: OutgoingRequest,
+    deadline: Deadline,
+    awaitMemory?: AwaitMemory,
+  ): Promise<ReceivedResponse> {
     const { url, tls } = request;
     const proxy = proxyFor(url);
     // A proxy tunnels https, but reads an http request and forwards it.
@@ -87,12 +91,12 @@ export function createSender(options: SenderOptions): Sender {
       open: () => connect({ key, url, tls, proxy }, deadline),
     };
     const headers = { host: url.host, ...request.headers, ...forwarder?.headers };
-    const raw = await roundTrip({ ...request, headers }, transport, deadline, room);
+    const raw = await roundTrip({ ...request, headers }, transport, deadline, awaitMemory);
     if (forwarder && raw.head.statusCode === 407) {
       throw new SendFailure('proxy', 'The proxy answered 407: check the credentials in HTTP_PROXY');
     }
     // A small answer may be large once it is decompressed.
-    if (room && raw.head.headers['content-encoding']) await room();
+    if (awaitMemory && raw.head.headers['content-encoding']) await awaitMemory();
     return describeResponse(raw);
   }
 
@@ -100,20 +104,20 @@ export function createSender(options: SenderOptions): Sender {
     request: OutgoingRequest,
     deadline: Deadline,
     secrets: string[],
-    room?: Room,
+    awaitMemory?: AwaitMemory,
   ): Promise<ReceivedResponse> {
-    if (!request.oauth2) return call(request, deadline, room);
+    if (!request.oauth2) return call(request, deadline, awaitMemory);
     const client = { oauth2: request.oauth2, tls: request.tls, receiver: request.url.host };
     const token = await tokens.get(client, deadline);
     secrets.push(token);
     const headers = { ...request.headers, authorization: `Bearer ${token}` };
-    const response = await call({ ...request, headers }, deadline, room);
+    const response = await call({ ...request, headers }, deadline, awaitMemory);
     if (response.status === 401) tokens.drop(client, token);
     return response;
   }
 
   return {
-    async send(request, { timeoutMs, signal, confirm, hasRoom }) {
+    async send(request, { timeoutMs, signal, confirm, reserve }) {
       const deadline = new Deadline(timeoutMs, signal, confirm);
       const secrets = [...(proxyFor(request.url)?.secrets ?? [])];
       let exchange: Exchange;
@@ -122,7 +126,7 @@ export function createSender(options: SenderOptions): Sender {
         refuse('request.url', checkUrl(whitelists, request.url));
         const { host } = request.headers;
         if (host !== undefined) refuse('request.headers.Host', checkHostHeader(whitelists, host));
-        const response = await authorise(request, deadline, secrets, roomFor(request, deadline, hasRoom));
+        const response = await authorise(request, deadline, secrets, memoryFor(request, deadline, reserve));
         const redirect = describeRedirect(response, request.url, showsResponses);
         exchange = redirect ? { response, redirect } : { response };
       } catch (error) {
@@ -137,14 +141,14 @@ export function createSender(options: SenderOptions): Sender {
 }
 
 /** Undefined for a request whose answer is only read as far as it is recorded. */
-function roomFor(
+function memoryFor(
   { answerBytes }: OutgoingRequest,
   deadline: Deadline,
-  hasRoom: SendOptions['hasRoom'],
-): Room | undefined {
-  if (!answerBytes || !hasRoom) return undefined;
+  reserve: SendOptions['reserve'],
+): AwaitMemory | undefined {
+  if (!answerBytes || !reserve) return undefined;
   async function wait(): Promise<void> {
-    for (; !hasRoom!(answerBytes!); await sleep(ROOM_PAUSE_MS)) deadline.throwIfEnded();
+    for (; !reserve!(answerBytes!); await sleep(MEMORY_PAUSE_MS)) deadline.throwIfEnded();
   }
   let granted: Promise<void> | undefined;
   return () => (granted ??= wait());

@@ -99,7 +99,7 @@ export function createMemoryStore(): Store {
         Object.assign(row, { dueAt: retryAt, urgent: false, forced: false, awaitsRetry: true });
     }
     const ended = verdicts.map(({ delivery }) => byId(delivery.id)).filter((row) => row.ended);
-    const woken = ended.filter((row) => unparkAfter(row, runLength)).length > 0 || lane.woken;
+    const woken = ended.filter((row) => unparkAfter(row, runLength ?? 0)).length > 0 || lane.woken;
     if (revision === lane.revision) for (const id of starting) byId(id).started = true;
     if (resets === lane.resets) lane.health = state.health;
     Object.assign(lane, { calls: state.calls, lastSuccessAt: state.lastSuccessAt });

@@ -165,7 +165,8 @@ export class World {
       resets,
       results: held.results.splice(0),
       state: lane,
-      runLength: runLength(lane),
+      mayStart: true,
+      runLength: lane.rules.ordered ? runLength(lane) : undefined,
     };
     const recorded = await this.store.record({ ...step, ...more });
     lane.outdated ||= recorded.revision !== revision;

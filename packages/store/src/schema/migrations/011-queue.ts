@@ -14,5 +14,6 @@ CREATE TABLE pending (
   PRIMARY KEY (lane, key, id)
 ) WITH (autovacuum_vacuum_scale_factor = 0.02, autovacuum_vacuum_threshold = 5000, autovacuum_vacuum_cost_delay = 0);
 CREATE INDEX pending_due ON pending (lane, list, due_at, id) WHERE NOT parked;
+CREATE INDEX pending_subjects ON pending (lane, key, subject, id) WHERE subject IS NOT NULL;
 CREATE INDEX pending_windows ON pending (lane, window_started_at) WHERE window_started_at IS NOT NULL;
 `;
