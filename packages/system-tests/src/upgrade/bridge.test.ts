@@ -96,7 +96,7 @@ test('going back restores the old schema with the queue in it, and going forward
   });
 
   await stack.stopWorkers();
-  for (const _ of ['once', 'again']) expect(await goBack()).toMatchObject({ code: 0, stderr: '' });
+  expect([await goBack(), await goBack()]).toMatchObject(Array(2).fill({ code: 0, stderr: '' }));
   expect(await query(url, SHAPE)).toEqual(await query((await databaseOfOldRelease()).url, SHAPE));
   const times = await query<any>(url, 'SELECT next_attempt_at AS at FROM deliveries ORDER BY id');
   expect(times.map(({ at }) => at !== null)).toEqual([false, ...Array(9).fill(true)]);
