@@ -15,6 +15,7 @@ import {
 } from '@hooklane/core';
 import { traceAttempt, VERSION, whitelistsOf } from '@hooklane/runtime';
 import type { Context } from '../context.ts';
+import { contextBytes } from '../sending/secure-contexts.ts';
 import { createSender } from '../sending/sender.ts';
 import type { Destination, Message, Reply } from './destination.ts';
 
@@ -77,7 +78,9 @@ export function createHttpDestination({ settings, tracer }: Context): Destinatio
   return {
     channelTo: (webhook, policy) => ({
       address: webhook.request.url,
-      bytes: VARIABLE_BYTES * (JSON.stringify(webhook.request).split('${').length - 1),
+      bytes:
+        contextBytes(webhook.request.tls) +
+        VARIABLE_BYTES * (JSON.stringify(webhook.request).split('${').length - 1),
       sizeInBatch: (delivery) => batchItemBytes(webhook, delivery),
       prepare: (deliveries) => prepare(webhook, policy, deliveries),
     }),

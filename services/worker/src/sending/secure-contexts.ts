@@ -5,6 +5,13 @@ import type { TlsCredentials } from '@hooklane/core';
 import { LRUCache } from 'lru-cache';
 import { codeOf, SendFailure } from './failure.ts';
 
+const MOST_KEPT_BYTES = 32 * 1024 * 1024;
+
+/** About how much memory the context of these credentials takes. Parsed certificates are six times their text. */
+export function contextBytes({ cert = '', key = '', ca = '' }: TlsCredentials = {}): number {
+  return 6 * (cert.length + key.length + ca.length);
+}
+
 const fingerprints = new WeakMap<object, string>();
 
 /** The same for equal credentials and for no others, so it can key sockets, sessions and tokens. */
@@ -17,7 +24,7 @@ export function fingerprint(credentials: object | undefined): string {
 
 /** Gives the TLS context for a webhook's credentials. Every authority adds to Node's own roots. */
 export function createSecureContexts(extraCaCertificates: string[]): (tls?: TlsCredentials) => SecureContext {
-  const contexts = new LRUCache<string, SecureContext>({ max: 500 });
+  const contexts = new LRUCache<string, SecureContext>({ max: 500, maxSize: MOST_KEPT_BYTES });
   const nodeExtras = readNodeExtras();
 
   function build({ cert, key, passphrase, ca }: TlsCredentials): SecureContext {
@@ -41,7 +48,7 @@ export function createSecureContexts(extraCaCertificates: string[]): (tls?: TlsC
     const key = fingerprint(tls);
     try {
       const context = contexts.get(key) ?? build(tls ?? {});
-      contexts.set(key, context);
+      contexts.set(key, context, { size: 1 + contextBytes(tls) });
       return context;
     } catch (error) {
       throw new SendFailure('tls', `The webhook's request.tls could not be loaded (${codeOf(error)})`);
