@@ -34,7 +34,12 @@ test('no window ever holds more calls than the limit', () => {
 test('a high limit is nearly reached, with a log that stays short', () => {
   const { times, log } = run({ max: 500, perSeconds: 1 }, Array(5000).fill(1));
   expect(times.at(-1)).toBeLessThan(10_500);
-  expect(log.length).toBeLessThanOrEqual(21);
+  expect(log.length).toBeLessThanOrEqual(41);
+});
+
+test('a call that is logged with a time which is ahead does not free the calls before it', () => {
+  const limit = { max: 2, perSeconds: 1 };
+  expect(throttledUntil(logCall([[0, 1]], limit, 1020), limit, 990)).toBe(1000);
 });
 
 test('a webhook with no limit never waits', () => {

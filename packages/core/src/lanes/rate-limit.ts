@@ -11,7 +11,8 @@ const ENTRIES_PER_WINDOW = 20;
 export function logCall(log: CallLog, limit: RateLimit, now: number): CallLog {
   const windowMs = limit.perSeconds * 1000;
   const slot = (time: number): number => Math.floor((time * ENTRIES_PER_WINDOW) / windowMs);
-  const recent = log.filter(([endedAt]) => endedAt > now - windowMs);
+  // `now` may be ahead of the true time, so an entry is kept for a second window before it is forgotten.
+  const recent = log.filter(([endedAt]) => endedAt > now - 2 * windowMs);
   const last = recent.at(-1);
   return last && slot(last[0]) === slot(now)
     ? [...recent.slice(0, -1), [now, last[1] + 1]]

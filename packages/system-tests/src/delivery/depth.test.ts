@@ -85,13 +85,17 @@ test('a parallel webhook that is made ordered while its requests are in flight s
 test("in a Pact webhook, one consumer's failing backlog holds back no other's", async () => {
   const definition = {
     dialect: 'pact',
+    events: ['contract_published'],
     request: { body: '${event.payload}' },
     delivery: { retrySchedule: [3600] },
   };
   const webhook = await stack.addWebhook(definition, ({ text }) => (text === '0' ? 500 : 200));
-  const parties = (consumer: string) => ({ consumer: { name: consumer }, provider: { name: 'Bank' } });
+  const parties = (consumer: string) => ({
+    consumer: { name: consumer, version: '1' },
+    provider: { name: 'Bank' },
+  });
   const events = range(60).map((payload) => ({
-    name: webhook.event,
+    name: 'contract_published',
     payload,
     ...parties(payload < 50 ? 'Shop' : 'App'),
   }));
