@@ -50,7 +50,9 @@ async function createStore(): Promise<Store> {
   };
   const uuidOf = async (id: number) => (await rows()).find((row) => row.id === id).uuid;
   const read = async (size: number, except: any[]) =>
-    (await store.readLanes(db, [{ lane: webhook.id, size, except: except.map(({ uuid }) => uuid) }]))[0];
+    (
+      await store.readLanes(db, owner, [{ lane: webhook.id, size, except: except.map(({ uuid }) => uuid) }])
+    )[0];
 
   return {
     rows,
@@ -115,6 +117,22 @@ async function createStore(): Promise<Store> {
     failBacklog: () => store.failOutstanding(db, webhook.id),
   };
 }
+
+test('a worker reads and records nothing of a lane whose lease the database does not know', async () => {
+  const { save, claim } = await createStore();
+  await save({ enabled: true, dialect: 'standard', delivery: {} });
+  const { lane, revision, resets } = await claim(1);
+  const read = async (by: string, fence: string) =>
+    (await store.readLanes(db, by, [{ lane, fence, size: 1 }]))[0]?.lane;
+
+  expect([await read(owner, '1'), await read(owner, '2'), await read(randomUUID(), '1')]).toEqual([
+    lane,
+    undefined,
+    undefined,
+  ]);
+  const step = { lane, fence: '1', revision, resets, results: [], mayStart: true };
+  expect(await store.recordSteps(db, randomUUID(), 1000, [step])).toMatchObject([{ state: 'lost' }]);
+});
 
 test('no history breaks a promise on Postgres either, whatever the seed', async () => {
   const met = new Set<string>();

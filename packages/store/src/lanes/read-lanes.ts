@@ -135,6 +135,7 @@ export interface PageQuery {
   size: number;
   /** The uuids of those that are in flight. */
   except?: string[];
+  fence?: string;
 }
 
 /** An `owner` must ask for each lane only once at a time. */
@@ -161,17 +162,23 @@ export async function claimLanes(
 const READ_LANES = prepared(
   'read-lanes',
   readEach(
-    `(SELECT seen.*, size FROM json_to_recordset($1) AS asked(lane bigint, size integer),
-        LATERAL (SELECT *, ${REVISION} AS current_revision FROM lanes WHERE webhook_id = lane OFFSET 0) AS seen)`,
+    `(SELECT seen.*, size FROM json_to_recordset($1) AS asked(lane bigint, size integer, fence bigint),
+        LATERAL (SELECT *, ${REVISION} AS current_revision FROM lanes WHERE webhook_id = lane OFFSET 0) AS seen
+      WHERE fence IS NULL OR (lease_number, lease_owner) = (fence, $3))`,
     'SELECT json_array_elements_text($2)::uuid',
   ),
 );
 
-/** How a holder reads on. It writes and locks nothing. A lane that has been removed gives undefined. */
-export async function readLanes(db: Queryable, asked: PageQuery[]): Promise<(LaneRecord | undefined)[]> {
+/** How a holder reads on. It writes and locks nothing. A lane that is no longer held under its `fence` gives undefined. */
+export async function readLanes(
+  db: Queryable,
+  owner: string,
+  asked: PageQuery[],
+): Promise<(LaneRecord | undefined)[]> {
   const values = [
-    JSON.stringify(asked, ['lane', 'size']),
+    JSON.stringify(asked, ['lane', 'size', 'fence']),
     JSON.stringify(asked.flatMap(({ except = [] }) => except)),
+    owner,
   ];
   const records = new Map(
     (await db.query<LaneRow>(READ_LANES, values)).map((row) => [row.lane, recordOf(row)]),

@@ -22,12 +22,13 @@ const firstOfAKey = (condition: string): string => `(
   SELECT id FROM pending WHERE lane = webhook_id AND NOT parked AND list IN (${Object.values(LISTS).join()})
     AND ${condition} AND ${previousOf('pending')} IS NULL LIMIT 1)`;
 
+// A lane that was given back just after this statement began is due later than its `now()`, and is not stranded.
 const FIND_STRANDED = `
   SELECT webhook_id AS lane, uuid, count AS pending FROM (
     SELECT webhook_id, sum(not_run + retrying)::float8 AS count FROM ${COUNTS}
     WHERE $1::text IS NULL OR tenant = $1 GROUP BY 1 HAVING sum(not_run + retrying) > 0
   ) AS waiting JOIN lanes USING (webhook_id) JOIN webhooks ON webhooks.id = webhook_id
-  WHERE (lease_until > now() OR due_at BETWEEN ${LONG_AGO} AND now() OR ${OPENS_AT} > ${LONG_AGO}) IS NOT TRUE AND (
+  WHERE (lease_until > now() OR due_at BETWEEN ${LONG_AGO} AND clock_timestamp() OR ${OPENS_AT} > ${LONG_AGO}) IS NOT TRUE AND (
     ${firstOfAKey('true')} IS NULL OR ${firstOfAKey(`due_at < ${LONG_AGO} - ${BATCH_WAIT}`)} IS NOT NULL)
   ORDER BY count DESC`;
 

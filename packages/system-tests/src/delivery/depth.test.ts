@@ -64,6 +64,15 @@ test('the backlogs of a few keys are sent side by side, each in its order', asyn
   expect(order.indexOf(200)).toBeLessThan(order.indexOf(99));
 });
 
+test("one key's parked backlog is sent in a few turns, and not in a turn for each delivery", async () => {
+  const webhook = await stack.addWebhook({ delivery: { ordered: true, concurrency: 4 } });
+  await publishAll(stack, webhook, range(100));
+  await webhook.settled(100);
+  const turns =
+    'SELECT lease_number::integer AS count FROM lanes JOIN webhooks ON id = webhook_id WHERE uuid = $1';
+  expect((await query<any>(stack.databaseUrl, turns, [webhook.uuid]))[0].count).toBeLessThan(50);
+});
+
 test('a parallel webhook that is made ordered while its requests are in flight sends all the rest', async () => {
   let answer!: (status: number) => void;
   const answered = new Promise<number>((resolve) => (answer = resolve));

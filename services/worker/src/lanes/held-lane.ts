@@ -58,7 +58,8 @@ export class HeldLane {
       uuidsOf([...deliveries, ...heldBack]),
     );
     const askedAt = performance.now();
-    const record = await this.#patiently(() => this.tools.read({ lane: this.lease.lane, size, except }));
+    const { lane, fence } = this.lease;
+    const record = await this.#patiently(() => this.tools.read({ lane, fence, size, except }));
     if (!record) throw new LaneLostError();
     this.#adopt(record, askedAt);
   }

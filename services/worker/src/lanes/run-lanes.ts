@@ -42,7 +42,7 @@ export function runLanes(context: Context, waker: Waker): Lanes {
     leases: new Set(),
     destination: createHttpDestination(context),
     claim: createBatcher({ ...SHARED, flush: (asked) => claimLanes(db, id, settings.leaseMs, asked) }),
-    read: createBatcher({ ...SHARED, weigh: ({ size }) => size, flush: (asked) => readLanes(db, asked) }),
+    read: createBatcher({ ...SHARED, weigh: ({ size }) => size, flush: (asked) => readLanes(db, id, asked) }),
     load: createBatcher({
       ...SHARED,
       weigh: ({ contentBytes }) => 1 + contentBytes / 4096,

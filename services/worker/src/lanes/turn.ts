@@ -82,11 +82,13 @@ class Turn {
         for (const takeReply of this.#ended.splice(0)) takeReply();
         lane.state.woken ||= this.grant.woken;
         const step = nextStep(lane.state, lane.now(), this.#isLeaving());
-        if (step.do === 'release') {
+        if (step.do !== 'release') await this.#carryOut(step);
+        // The record may unpark the next delivery of a key, which this turn can then send too.
+        else if (lane.state.rules.ordered && lane.unrecorded.length > 0) await this.#record();
+        else {
           await lane.record({ release: step });
           return lane.state.woken || lane.state.outdated ? 0 : step.dueAt && step.dueAt - lane.now();
         }
-        await this.#carryOut(step);
       }
     } catch (error) {
       if (!(error instanceof LaneLostError)) throw error;
