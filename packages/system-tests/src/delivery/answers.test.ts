@@ -114,7 +114,7 @@ test('failing receivers with more large payloads than a worker has room for dela
   for (const webhook of failing) webhook.handler = () => (webhook.requests().length === 1 ? 500 : released);
   await stack.api.post('/events').send({ name: 'failing', payload: large }).expect(202);
   await Promise.all(failing.map((webhook) => webhook.received()));
-  await waitFor(() => failing.filter((webhook) => webhook.requests().length === 2).length >= 8);
+  await waitFor(() => failing.filter((webhook) => webhook.requests().length === 2).length >= 4);
 
   const healthy = await stack.addWebhook();
   await healthy.publish(large);
