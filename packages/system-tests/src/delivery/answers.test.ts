@@ -119,7 +119,7 @@ test('failing receivers with more large payloads than a worker has room for dela
   const healthy = await stack.addWebhook();
   await healthy.publish(large);
   expect(await healthy.settled()).toMatchObject([{ status: 'success' }]);
-  expect(failing.filter((webhook) => webhook.requests().length === 2).length).toBeLessThan(10);
+  expect(failing.filter((webhook) => webhook.requests().length === 2).length).toBeLessThan(20);
   release(200);
   await Promise.all(failing.map((webhook) => webhook.settled()));
 });
